@@ -1,0 +1,13 @@
+import { defineConfig } from "vitest/config";
+
+const shared = { testTimeout: 90_000, hookTimeout: 60_000, setupFiles: ["specs/support/seed.ts"] };
+
+export default defineConfig({
+  test: {
+    projects: [
+      { test: { ...shared, name: "unit", include: ["specs/**/*.spec.ts"] } },
+      // These need Debian's peers or the shared recordings, and fail when one is missing.
+      { test: { ...shared, name: "interop", include: ["specs/**/*.interop.ts"] } },
+    ],
+  },
+});
