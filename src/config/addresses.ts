@@ -1,0 +1,91 @@
+/** The notations for hosts and ports. Each parser's failure says what was expected. */
+
+import { BlockList, isIP, isIPv4, isIPv6 } from "node:net";
+import * as E from "fp-ts/lib/Either.js";
+import type { Endpoint } from "../core/call/party.js";
+import type { SipAddress } from "../core/routing/route.js";
+import type { Parser } from "./decoders.js";
+
+const SIP_PORT = 5060;
+const LAST_PORT = 65535;
+
+/** A listener may ask for port 0, which means any free one. A peer cannot be reached there. */
+type Role = "listener" | "peer";
+
+function isHostName(text: string): boolean {
+  const labels = text.replace(/\.$/, "").split(".");
+  // A last label of digits is a mistyped IPv4 address, which a resolver might read as another one.
+  return (
+    text.length <= 254 && labels.every((label) => /^\w[\w-]{0,62}$/.test(label)) && /\D/.test(labels.at(-1)!)
+  );
+}
+
+/** Reads "HOST:PORT". `form` is the whole notation, for messages. */
+export function parseEndpoint(
+  text: string,
+  form: string,
+  role: Role,
+  defaultPort?: number,
+): E.Either<string, Endpoint> {
+  const match = /^(?:\[([^\]]*)\]|([^:[\]]+))(?::(\d+))?$/.exec(text);
+  if (!match) {
+    const isBareIpv6 = isIPv6(text) || isIPv6(text.replace(/:\d+$/, ""));
+    return E.left(isBareIpv6 ? `${form} with the IPv6 address in brackets` : form);
+  }
+  const [, bracketed, plain = "", digits] = match;
+  const port = digits === undefined ? defaultPort : Number(digits);
+  if (port === undefined) return E.left(form);
+  if (!(bracketed === undefined ? isIPv4(plain) || isHostName(plain) : isIPv6(bracketed))) {
+    return E.left(`${form} with a valid host name or IP address`);
+  }
+  const firstPort = role === "listener" ? 0 : 1;
+  if (port < firstPort || port > LAST_PORT)
+    return E.left(`${form} with a port from ${firstPort} to ${LAST_PORT}`);
+  return E.right({ address: bracketed ?? plain.toLowerCase(), port });
+}
+
+/** Splits "scheme:rest", or "scheme://rest" as fingers used to URLs type it. */
+export function splitScheme(text: string): { scheme: string; rest: string } {
+  const [, scheme = "", rest = ""] = /^([a-z]+):(?:\/\/)?(.*)$/i.exec(text) ?? [];
+  return { scheme: scheme.toLowerCase(), rest: rest.trim() };
+}
+
+export function sipAddress(role: Role): Parser<SipAddress> {
+  const form = "udp:HOST or udp:HOST:PORT";
+  return (text) => {
+    const { scheme, rest } = splitScheme(text);
+    if (scheme === "tcp" || scheme === "tls") return E.left(`${form} (only udp is supported for SIP)`);
+    if (scheme !== "udp") return E.left(form);
+    const endpoint = parseEndpoint(rest, form, role, SIP_PORT);
+    if (E.isLeft(endpoint)) return endpoint;
+    return E.right({ transport: "udp", host: endpoint.right.address, port: endpoint.right.port });
+  };
+}
+
+// Matches every spelling of the two wildcard addresses.
+const WILDCARDS = new BlockList();
+WILDCARDS.addAddress("0.0.0.0", "ipv4");
+WILDCARDS.addAddress("::", "ipv6");
+
+export const mediaAddress: Parser<string> = (text) => {
+  const address = /^\[(.*:.*)\]$/.exec(text)?.[1] ?? text;
+  // SDP has no notation for an IPv6 zone.
+  if (isIP(address) === 0 || address.includes("%")) return E.left("an IP address, such as 192.0.2.1");
+  return WILDCARDS.check(address, isIPv4(address) ? "ipv4" : "ipv6")
+    ? E.left("one IP address of this machine (peers are told to send their media to it)")
+    : E.right(address.toLowerCase());
+};
+
+export const portRange: Parser<{ first: number; last: number }> = (text) => {
+  const match = /^(\d+)\s*[-–]\s*(\d+)$/.exec(text);
+  if (!match) return E.left("a range FIRST-LAST, such as 20000-29999");
+  const first = Number(match[1]);
+  const last = Number(match[2]);
+  if (first < 1 || last > LAST_PORT || first > last) {
+    return E.left(`a rising range of ports from 1 to ${LAST_PORT}`);
+  }
+  const secondEvenPort = first + (first % 2) + 2;
+  return secondEvenPort <= last
+    ? E.right({ first, last })
+    : E.left("a range with at least two even ports (one for each leg of a call)");
+};

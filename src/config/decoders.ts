@@ -1,0 +1,154 @@
+/**
+ * The io-ts building blocks of the schema. Unlike the stock ones, they refuse unknown keys, word their
+ * own failures, and take an empty value for an absent one.
+ */
+
+import * as E from "fp-ts/lib/Either.js";
+import * as t from "io-ts";
+import { alternatives, describe, quote, type Problem } from "./problem.js";
+import { didYouMean } from "./suggest.js";
+
+export type Decoder<A> = t.Decoder<unknown, A>;
+
+/** Reads the text of one value. A failure says what was expected. */
+export type Parser<A> = (text: string) => E.Either<string, A>;
+
+/** Marks the context entries whose key is a list index, since a trunk too may be called "0". */
+const ITEM = "item";
+
+function decoder<A>(name: string, validate: t.Validate<unknown, A>): Decoder<A> {
+  return { name, validate, decode: (input) => validate(input, []) };
+}
+
+function mismatch<A>(input: unknown, context: t.Context, expected: string): t.Validation<A> {
+  return t.failure(input, context, `expected ${expected}, found ${describe(input)}`);
+}
+
+function validateChild<A>(
+  type: Decoder<A>,
+  input: unknown,
+  context: t.Context,
+  key: string | number,
+): t.Validation<A> {
+  const label = typeof key === "number" ? { ...type, name: ITEM } : type;
+  return type.validate(input, t.appendContext(context, String(key), label, input));
+}
+
+/** Gathers every failure, where a plain traversal would stop at the first. */
+function all<A>(results: readonly t.Validation<A>[]): t.Validation<A[]> {
+  const errors = results.flatMap((result) => (E.isLeft(result) ? result.left : []));
+  if (errors.length > 0) return t.failures(errors);
+  return t.success(results.flatMap((result) => (E.isRight(result) ? [result.right] : [])));
+}
+
+const isAbsent = (input: unknown): input is null | undefined => input === undefined || input === null;
+
+/** A single value. A file gives text and a program may give a number, so both are read as text. */
+export function scalar<A>(parse: Parser<A>): Decoder<A> {
+  return decoder("scalar", (input, context) => {
+    // Every parser refuses the empty text, and so says what it wants in place of a list or of nothing.
+    const result = parse(typeof input === "string" || typeof input === "number" ? String(input).trim() : "");
+    return E.isRight(result) ? result : mismatch(input, context, result.left);
+  });
+}
+
+/** One of the given words, in any letter case. */
+export function oneOf<const A extends string | number>(...choices: readonly A[]): Decoder<A> {
+  return scalar((text) =>
+    E.fromNullable(alternatives(choices.map(String)))(
+      choices.find((choice) => String(choice).toLowerCase() === text.toLowerCase()),
+    ),
+  );
+}
+
+export function withDefault<A>(type: Decoder<A>, fallback: NoInfer<A>): Decoder<A> {
+  return decoder(type.name, (input, context) =>
+    isAbsent(input) ? t.success(fallback) : type.validate(input, context),
+  );
+}
+
+export function optional<A>(type: Decoder<A>): Decoder<A | undefined> {
+  return withDefault<A | undefined>(type, undefined);
+}
+
+export function list<A>(item: Decoder<A>): Decoder<readonly A[]> {
+  return decoder("list", (input, context) => {
+    if (isAbsent(input)) return t.success([]);
+    if (!t.UnknownArray.is(input)) return mismatch(input, context, 'a list, with "- " before each entry');
+    return all(Array.from(input, (entry, i) => validateChild(item, entry, context, i)));
+  });
+}
+
+/** One value, or a list of them. */
+export function oneOrList<A>(item: Decoder<A>, { mayBeEmpty = false } = {}): Decoder<readonly A[]> {
+  return decoder("list", (input, context) =>
+    t.UnknownArray.is(input) && (mayBeEmpty || input.length > 0)
+      ? list(item).validate(input, context)
+      : all([item.validate(input, context)]),
+  );
+}
+
+/** A mapping whose keys the author chooses. Each entry gets its key as `name`. */
+export function named<A extends object>(entry: Decoder<A>): Decoder<readonly (A & { name: string })[]> {
+  return decoder("named", (input, context) => {
+    if (isAbsent(input)) return t.success([]);
+    if (!t.UnknownRecord.is(input))
+      return mismatch(input, context, 'a mapping, with "NAME:" before each entry');
+    return all(
+      Object.entries(input).map(([name, value]) =>
+        E.map((fields: A) => ({ name, ...fields }))(validateChild(entry, value, context, name)),
+      ),
+    );
+  });
+}
+
+type Fields = Record<string, Decoder<unknown>>;
+type ValueOf<D> = D extends Decoder<infer A> ? A : never;
+type Section<F extends Fields> = {
+  readonly [K in keyof F as undefined extends ValueOf<F[K]> ? never : K]: ValueOf<F[K]>;
+} & {
+  readonly [K in keyof F as undefined extends ValueOf<F[K]> ? K : never]?: NonNullable<ValueOf<F[K]>>;
+};
+
+function unknownKey(key: string, value: unknown, known: readonly string[]): string {
+  const hint =
+    value === null && /^\d+$/.test(key)
+      ? "; inside { }, put quotes around a value that has commas"
+      : didYouMean(key, known);
+  return `expected the key ${alternatives(known)}, found ${quote(key)}${hint}`;
+}
+
+/** A mapping with fixed keys. Left out, it is read as empty, so its own defaults and demands apply. */
+export function section<F extends Fields>(fields: F): Decoder<Section<F>> {
+  const known = Object.keys(fields);
+  return decoder("section", (input, context) => {
+    const given = input ?? {};
+    if (!t.UnknownRecord.is(given)) {
+      return mismatch(
+        input,
+        context,
+        `a mapping with the key${known.length > 1 ? "s" : ""} ${known.join(", ")}`,
+      );
+    }
+    const strays = Object.entries(given)
+      .filter(([key]) => !known.includes(key))
+      .map(([key, value]) =>
+        t.failure<never>(value, t.appendContext(context, key, t.unknown), unknownKey(key, value, known)),
+      );
+    const entries = Object.entries(fields).map(([key, type]) =>
+      E.map((value) => [key, value] as const)(validateChild(type, given[key], context, key)),
+    );
+    const result = all([...strays, ...entries]);
+    if (E.isLeft(result)) return result;
+    return t.success(
+      Object.fromEntries(result.right.filter(([, value]) => value !== undefined)) as Section<F>,
+    );
+  });
+}
+
+export function problemsOf(errors: t.Errors): Problem[] {
+  return errors.map(({ context, message }) => ({
+    path: context.map(({ key, type }) => (type.name === ITEM ? Number(key) : key)),
+    message: message ?? "expected another value",
+  }));
+}

@@ -1,0 +1,47 @@
+/** The notations for paths, counts and telephone numbers. Each parser's failure says what was expected. */
+
+import { resolve } from "node:path";
+import * as E from "fp-ts/lib/Either.js";
+import type { Parser } from "./decoders.js";
+
+/** `sun_path` holds 108 bytes, and the last is the terminator. */
+const LONGEST_SOCKET_PATH = 107;
+
+export function filePath(folder: string, what = "the path of a file"): Parser<string> {
+  return (text) => {
+    if (text === "" || /\p{Cc}/u.test(text) || text.endsWith("/")) return E.left(what);
+    // Only a shell expands "~". Taken as a folder's name, it would fail much later and less clearly.
+    if (text.startsWith("~/")) return E.left(`${what} with the home folder written out`);
+    return E.right(resolve(folder, text));
+  };
+}
+
+export function socketPath(folder: string): Parser<string> {
+  return (text) =>
+    E.flatMap(filePath(folder, "the path of a Unix socket")(text), (path) => {
+      const length = Buffer.byteLength(path);
+      return length <= LONGEST_SOCKET_PATH
+        ? E.right(path)
+        : E.left(
+            `a Unix socket path of at most ${LONGEST_SOCKET_PATH} bytes (in full, this one has ${length})`,
+          );
+    });
+}
+
+export function integer(least: number, most: number): Parser<number> {
+  return (text) =>
+    /^\d+$/.test(text) && Number(text) >= least && Number(text) <= most
+      ? E.right(Number(text))
+      : E.left(`a whole number from ${least} to ${most}`);
+}
+
+function dialled(syntax: RegExp, expected: string): Parser<string> {
+  return (text) => (syntax.test(text) ? E.right(text.toLowerCase()) : E.left(expected));
+}
+
+export const numberPattern = dialled(
+  /^[\d+#abc*?]+$/i,
+  'a quoted pattern of digits, + # a b c, * (any run) and ? (one character), such as "49*"',
+);
+
+export const telephoneNumber = dialled(/^\+?[\d#*abc]+$/i, 'a telephone number, such as "4930100"');

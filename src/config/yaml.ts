@@ -1,0 +1,120 @@
+/** Turns YAML text into a plain value, and remembers the line of each key. */
+
+import * as E from "fp-ts/lib/Either.js";
+import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLMap } from "yaml";
+import { formatPath, quote, type KeyPath, type Problem } from "./problem.js";
+import { explainYamlError, unquotedStar } from "./yaml-errors.js";
+
+interface Source {
+  readonly value: unknown;
+  /** Faults that leave the value readable, so that the schema's can be reported with them. */
+  readonly problems: readonly Problem[];
+  /** The line of a key or, when the file does not have it, of the nearest key around it. */
+  readonly lineOf: (path: KeyPath) => number;
+}
+
+/** Ample for a destination shared by every route, and too few for aliases nested to exhaust memory. */
+const MOST_ALIAS_USES = 10_000;
+
+/** One pass over the parsed nodes, for what is lost when they become a plain value. */
+class Survey {
+  readonly lines = new Map<string, number>();
+  readonly problems: Problem[] = [];
+  readonly danglingAliases: Problem[] = [];
+  private readonly anchors = new Set<string>();
+
+  constructor(private readonly counter: LineCounter) {}
+
+  visit(node: unknown, path: KeyPath): void {
+    if (!isNode(node)) return;
+    const line = this.lineOf(node);
+    if (node.anchor !== undefined) this.anchors.add(node.anchor);
+    if (isMap(node)) {
+      this.visitMap(node, path);
+    } else if (isSeq(node)) {
+      node.items.forEach((item, i) => {
+        this.lines.set(formatPath([...path, i]), this.lineOf(item));
+        this.visit(item, [...path, i]);
+      });
+    } else if (isAlias(node) && !this.anchors.has(node.source)) {
+      this.danglingAliases.push({ path, line, message: unquotedStar(`*${node.source}`) });
+    } else if (isScalar(node) && String(node.value).includes("\ufffd")) {
+      const message = `expected text in UTF-8 or UTF-16, found ${quote(String(node.value))} in another encoding`;
+      this.problems.push({ path, line, message });
+    }
+  }
+
+  private visitMap(map: YAMLMap, path: KeyPath): void {
+    const seen = new Map<string, number>();
+    for (const { key, value } of map.items) {
+      const name = isScalar(key) ? (key.source ?? "") : String(key);
+      const child = [...path, name];
+      const line = this.lineOf(key);
+      const earlier = seen.get(name);
+      if (earlier === undefined) {
+        seen.set(name, line);
+      } else {
+        const message = `expected each key once, found ${quote(name)} again (first on line ${earlier})`;
+        this.problems.push({ path: child, line, message });
+      }
+      this.lines.set(formatPath(child), line);
+      this.visit(key, child);
+      this.visit(value, child);
+    }
+  }
+
+  private lineOf(node: unknown): number {
+    return this.counter.linePos(isNode(node) ? (node.range?.[0] ?? 0) : 0).line || 1;
+  }
+}
+
+function read(text: string): E.Either<Problem[], Source> {
+  const counter = new LineCounter();
+  // The failsafe schema leaves every value as text, so 0049301 and +4930 stay as they were typed.
+  const document = parseDocument(text, {
+    schema: "failsafe",
+    customTags: ["null"],
+    merge: true,
+    uniqueKeys: false,
+    lineCounter: counter,
+    prettyErrors: false,
+    logLevel: "error",
+  });
+
+  if (document.errors.length > 0) {
+    const lines = text.trimEnd().split("\n");
+    // One slip sets off several errors on its line, and the first is the nearest to the cause.
+    const byLine = new Map<number, Problem>();
+    for (const error of document.errors) {
+      const line = Math.min(counter.linePos(error.pos[0]).line || 1, lines.length);
+      if (!byLine.has(line))
+        byLine.set(line, { path: [], line, message: explainYamlError(error, lines[line - 1]!) });
+    }
+    return E.left([...byLine.values()]);
+  }
+
+  const survey = new Survey(counter);
+  survey.visit(document.contents, []);
+  if (survey.danglingAliases.length > 0) return E.left([...survey.danglingAliases, ...survey.problems]);
+
+  const value: unknown = document.toJS({ maxAliasCount: MOST_ALIAS_USES });
+  if (value === null) {
+    return E.left([
+      { path: [], message: "expected a configuration with at least mobile.mncc, found an empty file" },
+    ]);
+  }
+  const lineOf = (path: KeyPath): number =>
+    path.length === 0 ? 1 : (survey.lines.get(formatPath(path)) ?? lineOf(path.slice(0, -1)));
+  return E.right({ value, problems: survey.problems, lineOf });
+}
+
+export function readYaml(text: string): E.Either<Problem[], Source> {
+  try {
+    return read(text.replace(/^\ufeff+/, "").replace(/\r+\n|\r/g, "\n"));
+  } catch (error) {
+    // The library throws for a merge of something that is no mapping, and for runaway aliases.
+    return E.left([
+      { path: [], message: `expected valid YAML, found a fault (${quote((error as Error).message)})` },
+    ]);
+  }
+}
