@@ -59,6 +59,8 @@ export interface Modem extends ModemReceiver {
 
 /** One instance of the WASM module. It serves any number of modems, all in one thread. */
 export interface Dsp {
+  /** The size of the instance's memory. It grows with the most modems open at once, and never shrinks. */
+  readonly memoryBytes: number;
   createModem(options: ModemOptions): Modem;
   /** A receiver for what a modem in `options.role` sends. */
   createListener(options: ModemOptions): ModemReceiver;

@@ -1,0 +1,168 @@
+// The start-stop FSK receiver: one bit out for each element on the line.
+//
+// It walks through the correlator's history a little behind the newest sample. On idle mark it gives a one
+// for each bit time, until something looks like a start bit. The character detector then reads the whole
+// character, or finds that it was noise. A character that the carrier does not outlast is withheld, so the
+// end of a call leaves nothing behind.
+
+import { putBit } from "../common/bit-output";
+import { CarrierDetector } from "./carrier-detector";
+import { BIT, FskChannel } from "./channel";
+import { CharacterDetector, TIMINGS } from "./character-detector";
+import { Correlator } from "./correlator";
+import { PhaseTracker } from "./phase-tracker";
+
+/** What `isFaded` reads beyond a position. */
+const FADE_SPAN: i32 = 2 * BIT;
+/** Space over mark, in energy, that is worth a closer look. Below 1, so that noise hides no start bit. */
+const SUSPECT: f32 = 0.7;
+/** After a false start. Less than the timings tried, so that the next try overlaps them. */
+const RETRY: i32 = 3;
+
+enum State {
+  Marking,
+  /** A stop bit was space: a break, or a framing error. */
+  Spacing,
+  /** The signal is missing, but circuit 109 is still ON. */
+  Faded,
+}
+
+export class FskDemodulator {
+  private readonly line: Correlator;
+  private readonly carrier: CarrierDetector;
+  private readonly character: CharacterDetector;
+  private readonly tracker: PhaseTracker;
+  /** Elements in a character, with the start bit and one stop bit. */
+  private readonly length: i32;
+
+  private state: State = State.Marking;
+  /** Where the search goes on. */
+  private position: i64 = 0;
+  /** The centre of the last bit that was put out. */
+  private lastBit: i64 = 0;
+  /** The centre of the last start bit, and the mean distance between those of an unbroken run, or 0. */
+  private lastStart: i64 = 0;
+  private period: f32 = 0;
+
+  constructor(channel: FskChannel, payloadBits: i32) {
+    const line = new Correlator(channel);
+    this.line = line;
+    this.carrier = new CarrierDetector(line);
+    this.character = new CharacterDetector(line, payloadBits + 2);
+    this.tracker = new PhaseTracker(line);
+    this.length = payloadBits + 2;
+  }
+
+  hasCarrier(): bool {
+    return this.carrier.on;
+  }
+
+  receiveTick(samples: usize, missing: bool): void {
+    const wasOn = this.carrier.on;
+    this.line.receiveTick(samples);
+    this.carrier.receiveTick(missing);
+    if (!this.carrier.on) {
+      if (wasOn) this.line.resetTuning();
+      return;
+    }
+    if (!wasOn) {
+      this.tracker.start(this.carrier.isNoisy());
+      this.period = 0;
+      this.startMarking(this.carrier.onset);
+    }
+    while (this.position + FADE_SPAN < this.line.now) {
+      if (this.state === State.Faded) this.awaitSignal();
+      else if (this.state === State.Spacing) this.followSpace();
+      else if (!this.hunt()) break;
+    }
+    // The tuning takes effect on new samples only, so it must not be steered by a backlog of old ones.
+    if (!wasOn) this.line.resetTuning();
+  }
+
+  private startMarking(position: i64): void {
+    putBit(1);
+    this.state = State.Marking;
+    this.position = position;
+    this.lastBit = position;
+  }
+
+  /** Returns false if it has to wait for the rest of a character. */
+  private hunt(): bool {
+    const position = this.position;
+    if (this.line.spaceEnergy(position) > SUSPECT * this.line.markEnergy(position)) {
+      if (position + TIMINGS + (this.length - 1) * BIT + FADE_SPAN >= this.line.now) return false;
+      this.readCharacter();
+    } else if (position < this.lastBit + BIT) this.position++;
+    else if (this.carrier.isFaded(position)) this.state = State.Faded;
+    else {
+      this.lastBit += BIT;
+      putBit(1);
+      this.tracker.observe(this.lastBit);
+    }
+    return true;
+  }
+
+  private readCharacter(): void {
+    // The tones draw level at the start bit's edge, so these timings lie around its centre.
+    const first = this.position + 1;
+    const character = this.character;
+    character.detect(first, this.carrier.level, this.tracker.isContinuous());
+    if ((character.bits & 1) === 1 || character.timing === TIMINGS - 1) {
+      if (this.carrier.isFaded(this.position)) this.state = State.Faded;
+      else this.position += RETRY;
+      return;
+    }
+    const start = first + character.timing;
+    const stop = start + (this.length - 1) * BIT;
+    for (let position = start; position <= stop; position += BIT) {
+      if (!this.carrier.isFaded(position)) continue;
+      this.state = State.Faded;
+      this.position = position;
+      return;
+    }
+
+    for (; this.lastBit + BIT + BIT / 2 < start; this.lastBit += BIT) putBit(1);
+    for (let i = 0; i < this.length; i++) {
+      putBit((character.bits >> i) & 1);
+      this.tracker.observe(start + i * BIT);
+    }
+    this.noteStart(start);
+    this.lastBit = stop;
+    this.position = stop;
+    if (character.bits >> (this.length - 1) === 0) this.state = State.Spacing;
+  }
+
+  private noteStart(start: i64): void {
+    const distance = <f32>(start - this.lastStart);
+    this.lastStart = start;
+    if (distance > <f32>((this.length + 2) * BIT)) this.period = 0;
+    else if (abs(distance - this.period) > <f32>(BIT / 2)) this.period = distance;
+    else this.period += (distance - this.period) / 8;
+  }
+
+  /** Goes sample by sample, because a break need not last a whole number of bits. */
+  private followSpace(): void {
+    const position = ++this.position;
+    if (this.carrier.isMark(position)) this.startMarking(position);
+    else if (position < this.lastBit + BIT) return;
+    else if (this.carrier.isFaded(position)) this.state = State.Faded;
+    else {
+      this.lastBit = position;
+      if (this.line.spaceEnergy(position) > this.line.markEnergy(position)) putBit(0);
+    }
+  }
+
+  /**
+   * Inside a run of characters any space could pass for a start bit, and the framing would take several
+   * characters to find itself. So if the fade cut a run, the search resumes only where a stop bit is due.
+   */
+  private awaitSignal(): void {
+    const position = ++this.position;
+    if (!this.carrier.isMark(position)) return;
+    if (this.period > 0 && <f32>(this.lastBit - this.lastStart) < this.period + <f32>BIT) {
+      const toStart = this.period - (<f32>(position - this.lastStart) % this.period);
+      if (toStart > <f32>(BIT + 1) || toStart < <f32>(BIT / 4)) return;
+    }
+    this.startMarking(position);
+  }
+}

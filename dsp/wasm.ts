@@ -1,0 +1,70 @@
+/** One instance of the WASM module: its exports, its shared buffers, and the life of the objects in it. */
+
+/** A compiled `WebAssembly.Module`. It can be passed to a worker in `workerData`. */
+export type DspModule = { readonly [Symbol.toStringTag]: "WebAssembly.Module" };
+
+// The compiler has these types only in its DOM library.
+declare const WebAssembly: {
+  compile(bytes: Uint8Array): Promise<DspModule>;
+  Instance: new (module: DspModule, imports: object) => { readonly exports: Exports };
+};
+
+/** What assembly/index.ts exports. Objects are addresses, and a boolean comes back as 0 or 1. */
+interface Exports {
+  readonly memory: { readonly buffer: ArrayBuffer };
+  __pin(object: number): number;
+  __unpin(object: number): void;
+  __collect(): void;
+  audioAddress(): number;
+  bitsAddress(): number;
+  createV21Modem(caller: boolean, payloadBits: number): number;
+  createV21Listener(fromCaller: boolean, payloadBits: number): number;
+  /** This and `gap` return the number of bits received. */
+  receive(receiver: number, count: number): number;
+  gap(receiver: number, count: number): number;
+  hasCarrier(receiver: number): number;
+  phase(modem: number): number;
+  bitsWanted(modem: number, overspeed: boolean): number;
+  transmit(modem: number, bits: number): void;
+}
+
+export const BLOCK = 160;
+
+/** A collection visits every live modem, so its cost is spread over this many closed ones. */
+const RELEASES_PER_COLLECTION = 16;
+
+export function compile(bytes: Uint8Array): Promise<DspModule> {
+  return WebAssembly.compile(bytes);
+}
+
+function abort(_message: number, _file: number, line: number): never {
+  throw new Error(`The DSP module failed a check at line ${line}`);
+}
+
+export class WasmInstance {
+  readonly exports: Exports;
+  /** One block, in or out. Both views are replaced when the memory grows, so nobody may keep them. */
+  audio = new Int16Array(0);
+  /** The bits received, 24 to a word. */
+  bits = new Int32Array(0);
+  private released = 0;
+
+  constructor(module: DspModule) {
+    this.exports = new WebAssembly.Instance(module, { env: { abort } }).exports;
+  }
+
+  /** Keeps a newly made object alive. Making it may have grown the memory, which nothing else does. */
+  retain(object: number): number {
+    const { buffer } = this.exports.memory;
+    if (this.audio.buffer !== buffer) {
+      this.audio = new Int16Array(buffer, this.exports.audioAddress(), BLOCK);
+      this.bits = new Int32Array(buffer, this.exports.bitsAddress());
+    }
+    return this.exports.__pin(object);
+  }
+
+  release(object: number): void {
+    this.exports.__unpin(object);
+    if (++this.released % RELEASES_PER_COLLECTION === 0) this.exports.__collect();
+  }
+}
