@@ -11,6 +11,7 @@ export function unquotedStar(found: string): string {
 export function explainYamlError({ code, message }: YAMLError, line: string): string {
   const found = quote(line.trim());
   if (code === "TAB_AS_INDENT" || /^ *\t/.test(line)) return "expected spaces for indentation, found a tab";
+  if (line.startsWith("```")) return `expected YAML, found the Markdown fence ${found}; remove it`;
   if (code === "MULTIPLE_DOCS") return "expected one YAML document, found the start of a second";
   if (code === "BAD_ALIAS" && line.includes("*")) return unquotedStar("*");
   if (/^[^"'#]*\[[\da-f]*:[\da-f]*:[\da-f:.]*\]/i.test(line)) {

@@ -108,9 +108,17 @@ function read(text: string): E.Either<Problem[], Source> {
   return E.right({ value, problems: survey.problems, lineOf });
 }
 
+/** Text pasted from a web page has no-break spaces where YAML wants plain ones, and they look the same. */
+function normalise(text: string): string {
+  return text
+    .replace(/^\ufeff+/, "")
+    .replace(/\r\n?/g, "\n")
+    .replaceAll("\u00a0", " ");
+}
+
 export function readYaml(text: string): E.Either<Problem[], Source> {
   try {
-    return read(text.replace(/^\ufeff+/, "").replace(/\r+\n|\r/g, "\n"));
+    return read(normalise(text));
   } catch (error) {
     // The library throws for a merge of something that is no mapping, and for runaway aliases.
     return E.left([
