@@ -12,8 +12,8 @@ const PASS_BAND = 3400 / 4000;
 /** Leaves a margin over the 60 dB that the modems need, since Kaiser's formulas are estimates. */
 const ATTENUATION_DB = 70;
 const KAISER_BETA = 0.1102 * (ATTENUATION_DB - 8.7);
-/** The usual rates need at most 320 positions. For an odd one, this many keep the timing error below -60 dB. */
-const MOST_PHASES = 4000;
+/** The usual rates need few positions. An odd one is rounded to a grid this fine, an error of -70 dB at most. */
+const POSITIONS_PER_SECOND = 32e6;
 
 function besselI0(x: number): number {
   let sum = 1;
@@ -46,7 +46,10 @@ export function resampleTo8k(samples: Int16Array, sampleRate: number): Int16Arra
   const stop = Math.min(sampleRate, OUTPUT_RATE) / 2 / sampleRate;
   const pass = stop * PASS_BAND;
   const half = Math.ceil((ATTENUATION_DB - 7.95) / (14.36 * (stop - pass)) / 2);
-  const phases = Math.min(OUTPUT_RATE / gcd(sampleRate, OUTPUT_RATE), MOST_PHASES);
+  const phases = Math.min(
+    OUTPUT_RATE / gcd(sampleRate, OUTPUT_RATE),
+    Math.ceil(POSITIONS_PER_SECOND / sampleRate),
+  );
   const table = new Array<Float64Array | undefined>(phases).fill(undefined);
 
   const output = new Int16Array(Math.ceil((samples.length * OUTPUT_RATE) / sampleRate));
