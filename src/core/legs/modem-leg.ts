@@ -1,0 +1,160 @@
+/** A fixed leg through a modem, on G.711 (09.07 9.2.1.2). */
+
+import { CAUSE } from "../../../codecs/cause.js";
+import { payloadBits } from "../../../codecs/character-format.js";
+import { decodeG711, encodeG711, type G711Law } from "../../../codecs/g711.js";
+import type { Dsp, Modem, ModemPhase, ModemRole, Modulation } from "../../../dsp/modem.js";
+import type { Codec } from "../call/party.js";
+import type { CircuitEnd } from "../circuit/circuit.js";
+import { BLOCK_MS, BLOCK_OCTETS } from "../rtp/block.js";
+import { Deframer } from "../start-stop/deframer.js";
+import { Framer } from "../start-stop/framer.js";
+import type { LegListener, LegReport, StreamLeg } from "./leg.js";
+
+const CARRIER_WAIT_MS = 60_000;
+/** A mobile normally clears by itself when circuit 109 goes OFF. This frees the trunk if it does not. */
+const CARRIER_LOSS_MS = 10_000;
+/** Time for the last audio to cross the network and the jitter buffers on its way. */
+const LINE_DELAY_MS = 300;
+
+const PHASES: Record<ModemPhase, string> = {
+  "calling-tone": "sending the calling tone",
+  "answer-delay": "silent before the answer tone",
+  "answer-tone": "in the answer tone",
+  "carrier-wait": "waiting for the far modem's carrier",
+  data: "connected",
+};
+
+export interface ModemPlan {
+  readonly modulation: Modulation;
+  readonly role: ModemRole;
+  readonly userRate: number;
+}
+
+export class ModemLeg implements StreamLeg {
+  private law: G711Law = "PCMA";
+  private readonly modem: Modem;
+  private readonly framer: Framer;
+  private readonly deframer: Deframer;
+  private readonly samples = new Int16Array(BLOCK_OCTETS);
+  private readonly octets = new Uint8Array(BLOCK_OCTETS);
+  private started = false;
+  private ended = false;
+  private phase: ModemPhase | undefined;
+  private noCarrierMs = 0;
+  /** Since the party left, or -1. */
+  private leftMs = -1;
+
+  constructor(
+    private readonly plan: ModemPlan,
+    dsp: Dsp,
+    private readonly end: CircuitEnd,
+    private readonly listener: LegListener,
+  ) {
+    const line = {
+      format: end.format,
+      userRate: plan.userRate,
+      bitsPerElement: 1,
+      synchronous: false,
+    } as const;
+    this.framer = new Framer(line, end.toParty);
+    this.deframer = new Deframer(line, end.fromParty);
+    this.modem = dsp.createModem({ ...plan, payloadBits: payloadBits(end.format) });
+  }
+
+  get stopped(): boolean {
+    return this.ended || this.leftMs >= LINE_DELAY_MS;
+  }
+
+  get flushed(): boolean {
+    return !this.modem.readyForSending || this.framer.idleMs >= LINE_DELAY_MS;
+  }
+
+  /** 9.2.3.4: the modem goes on line when circuit 108 comes ON. */
+  private get onLine(): boolean {
+    return this.started && this.end.toParty.established && !this.stopped;
+  }
+
+  useCodec(codec: Codec): void {
+    if (codec !== "CLEARMODE") this.law = codec;
+  }
+
+  start(): void {
+    this.started = true;
+  }
+
+  stop(): void {
+    this.leftMs = this.onLine ? 0 : LINE_DELAY_MS;
+  }
+
+  receive(octets: Uint8Array, start: number, end: number): void {
+    if (!this.onLine) return;
+    for (let i = start; i < end; i++) this.octets[i - start] = octets[i]!;
+    decodeG711(this.law, this.octets, this.samples, end - start);
+    this.modem.receive(this.samples, end - start, this.deframer);
+  }
+
+  gap(octets: number): void {
+    if (this.onLine) this.modem.gap(octets, this.deframer);
+  }
+
+  transmit(block: Uint8Array): void {
+    if (this.onLine) {
+      this.framer.enabled = this.leftMs < 0;
+      this.modem.overspeed = this.framer.overspeed;
+      this.modem.transmit(this.samples, this.framer);
+      // The status of a party that has left stays as it was, so that its last data is still accepted.
+      if (this.leftMs < 0) this.supervise();
+      else this.leftMs += BLOCK_MS;
+    } else this.samples.fill(0);
+    encodeG711(this.law, this.samples, block);
+  }
+
+  report(): LegReport {
+    return {
+      modem: this.plan.modulation,
+      phase: this.phase ?? "off-line",
+      parityErrors: this.deframer.parityErrors,
+    };
+  }
+
+  close(): void {
+    this.ended = true;
+    this.modem.close();
+  }
+
+  private supervise(): void {
+    const { modem, plan } = this;
+    const lines = this.end.fromParty;
+    if (modem.phase !== this.phase && !lines.established) {
+      this.phase = modem.phase;
+      this.listener({ type: "progress", text: `${plan.modulation} ${PHASES[modem.phase]}` });
+    }
+    if (lines.established && modem.carrier !== (this.noCarrierMs === 0)) {
+      this.listener({
+        type: "progress",
+        text: `${plan.modulation} carrier ${modem.carrier ? "regained" : "lost"}`,
+      });
+      if (!modem.carrier) this.deframer.reset();
+    }
+    lines.established ||= modem.phase === "data";
+    lines.sa = true;
+    // Circuit 109 keeps its place behind the data: a terminal ignores what follows its going OFF.
+    lines.sb = modem.carrier || (lines.sb && lines.length > 0);
+    lines.x = modem.readyForSending || (lines.x && lines.length > 0);
+
+    this.noCarrierMs = modem.carrier && lines.established ? 0 : this.noCarrierMs + BLOCK_MS;
+    if (this.noCarrierMs < (lines.established ? CARRIER_LOSS_MS : CARRIER_WAIT_MS)) return;
+    this.ended = true;
+    const cause = lines.established
+      ? {
+          value: CAUSE.normalUnspecified,
+          reason: `The far modem's carrier was lost for ${CARRIER_LOSS_MS / 1000} s.`,
+        }
+      : {
+          value: CAUSE.incompatibleDestination,
+          reason: `No ${plan.modulation} modem answered within ${CARRIER_WAIT_MS / 1000} s: ours was still ${PHASES[modem.phase]}.`,
+        };
+    this.listener({ type: "ended", cause });
+  }
+}

@@ -1,0 +1,58 @@
+/** Watches the circuit between two legs: for overflow during the call, and for the last data at its end. */
+
+import { CAUSE } from "../../../codecs/cause.js";
+import { CHANNEL_CAPACITY, otherSide, type Circuit, type Side } from "../circuit/circuit.js";
+import type { Leg } from "../legs/leg.js";
+import type { MediaEvent, SideReport } from "./plan.js";
+
+const SIDES: readonly Side[] = ["mobile", "fixed"];
+
+export class Bridge {
+  private left: Side | undefined;
+  private done = false;
+
+  constructor(
+    private readonly circuit: Circuit,
+    private readonly legs: Readonly<Record<Side, Leg>>,
+    private readonly listener: (event: MediaEvent) => void,
+  ) {}
+
+  start(): void {
+    for (const side of SIDES) if (side !== this.left) this.legs[side].start();
+  }
+
+  drain(left: Side): void {
+    this.left = left;
+    this.done = false;
+    this.legs[left].stop();
+  }
+
+  poll(): void {
+    if (this.done) return;
+    if (this.left) {
+      const { length } = this.circuit[this.left].fromParty;
+      this.done = this.legs[this.left].stopped && length === 0 && this.legs[otherSide(this.left)].flushed;
+      if (this.done) this.listener({ type: "drained" });
+      return;
+    }
+    for (const side of SIDES) {
+      const channel = this.circuit[side].fromParty;
+      if (channel.overflowed === 0) continue;
+      // 09.07 9.2.4.9: a release is better than a hole in the data. What came before the hole is still delivered.
+      const reason = `The ${side} side sent faster than the ${otherSide(side)} side took, and the buffer of ${CHANNEL_CAPACITY} characters overflowed.`;
+      this.done = true;
+      this.listener({
+        type: "leg-ended",
+        side,
+        by: "gateway",
+        cause: { value: CAUSE.resourceUnavailable, reason },
+      });
+      return;
+    }
+  }
+
+  report(side: Side): SideReport {
+    const { delivered, length, overflowed } = this.circuit[side].toParty;
+    return { delivered, undelivered: length + overflowed, leg: this.legs[side].report() };
+  }
+}

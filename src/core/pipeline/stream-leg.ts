@@ -1,0 +1,20 @@
+import type { Dsp } from "../../../dsp/modem.js";
+import type { CircuitEnd } from "../circuit/circuit.js";
+import type { LegListener, StreamLeg } from "../legs/leg.js";
+import { ModemLeg } from "../legs/modem-leg.js";
+import { TransparentLeg } from "../legs/transparent-leg.js";
+import type { StreamPlan } from "./plan.js";
+
+export function createStreamLeg(
+  plan: StreamPlan,
+  end: CircuitEnd,
+  dsp: Dsp,
+  listener: LegListener,
+): StreamLeg {
+  switch (plan.kind) {
+    case "transparent":
+      return new TransparentLeg(plan.userRate, end, listener);
+    case "modem":
+      return new ModemLeg(plan, dsp, end, listener);
+  }
+}

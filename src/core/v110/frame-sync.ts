@@ -1,0 +1,119 @@
+/** RA2 and V.110 frame synchronisation (09.07 clause 11): from octets of the 64 kbit/s stream to frames. */
+
+import {
+  FRAME_BITS,
+  FRAME_OCTETS,
+  hasAlignmentPattern,
+  readRa2,
+  type IntermediateRate,
+} from "../../../codecs/v110.js";
+import type { OctetSink } from "../rtp/block.js";
+
+export interface FrameSink {
+  /** The array is reused. `aligned` is false for a frame without its alignment pattern. */
+  frame(frame: Uint8Array, aligned: boolean): void;
+  /** A frame of which some or all never arrived. */
+  erasure(): void;
+}
+
+/** V.110: three frames in a row, each with a wrong alignment bit, are a loss of synchronisation. */
+const FRAMES_TO_LOSE = 3;
+/** One pattern turns up in random bits every 8 s. Two, a frame apart, in practice never. */
+const FRAMES_TO_FIND = 2;
+/** Octets of history: more than the frames that are searched, and a power of two. */
+const HISTORY = 32;
+const HISTORY_BITS = 8 * HISTORY;
+
+export class FrameSync implements OctetSink {
+  synchronised = false;
+  losses = 0;
+
+  private readonly history = new Uint8Array(HISTORY).fill(0xff);
+  private readonly frame = new Uint8Array(FRAME_OCTETS);
+  /** Where the next bit goes in the history. */
+  private end = 0;
+  /** Bits until the frame under way is whole, or -1 before the first synchronisation. */
+  private due = -1;
+  private erased = false;
+  private misaligned = 0;
+  private readonly bitsPerOctet: number;
+
+  constructor(
+    private readonly rate: IntermediateRate,
+    private readonly sink: FrameSink,
+  ) {
+    this.bitsPerOctet = rate / 8;
+  }
+
+  receive(octets: Uint8Array, start: number, end: number): void {
+    for (let i = start; i < end; i++) {
+      const bits = readRa2(octets[i]!, this.rate);
+      this.push(bits & 1);
+      if (this.rate === 16) this.push(bits >> 1);
+    }
+  }
+
+  /** A gap has its exact length, so the frames after it are where they were. */
+  gap(octets: number): void {
+    for (let n = octets * this.bitsPerOctet; n > 0; n--) {
+      this.erased = true;
+      this.push(1);
+    }
+  }
+
+  private push(bit: number): void {
+    const at = this.end >> 3;
+    const shift = this.end & 7;
+    this.history[at] = (this.history[at]! & ~(1 << shift)) | (bit << shift);
+    this.end = (this.end + 1) % HISTORY_BITS;
+
+    if (this.due > 0 && --this.due === 0) this.completeFrame();
+    else if (!this.synchronised) this.search();
+  }
+
+  // 11.3: while the search goes on, frames are still taken from where they used to be.
+  private completeFrame(): void {
+    this.due = FRAME_BITS;
+    if (this.erased) {
+      this.erased = false;
+      this.sink.erasure();
+      return;
+    }
+    const aligned = hasAlignmentPattern(this.frameEndingAgo(0));
+    this.misaligned = aligned ? 0 : this.misaligned + 1;
+    if (this.synchronised && this.misaligned === FRAMES_TO_LOSE) {
+      this.synchronised = false;
+      this.losses++;
+    } else if (!this.synchronised) this.synchronised = this.patternEndsHere();
+    this.sink.frame(this.frameEndingAgo(0), aligned);
+  }
+
+  private search(): void {
+    if (!this.patternEndsHere()) return;
+    // At the first synchronisation nothing has been passed on yet, so the frames that showed it are.
+    const unseen = this.due < 0 ? FRAMES_TO_FIND : 1;
+    this.synchronised = true;
+    this.erased = false;
+    this.misaligned = 0;
+    this.due = FRAME_BITS;
+    for (let ago = unseen - 1; ago >= 0; ago--) this.sink.frame(this.frameEndingAgo(ago), true);
+  }
+
+  private patternEndsHere(): boolean {
+    if (this.octetAt(this.end - FRAME_BITS) !== 0) return false;
+    for (let ago = 0; ago < FRAMES_TO_FIND; ago++)
+      if (!hasAlignmentPattern(this.frameEndingAgo(ago))) return false;
+    return true;
+  }
+
+  private frameEndingAgo(frames: number): Uint8Array {
+    const start = this.end - (frames + 1) * FRAME_BITS;
+    for (let i = 0; i < FRAME_OCTETS; i++) this.frame[i] = this.octetAt(start + 8 * i);
+    return this.frame;
+  }
+
+  private octetAt(bit: number): number {
+    const at = (bit >> 3) & (HISTORY - 1);
+    return ((this.history[at]! | (this.history[(at + 1) % HISTORY]! << 8)) >> (bit & 7)) & 0xff;
+  }
+}

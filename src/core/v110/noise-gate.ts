@@ -1,0 +1,78 @@
+/**
+ * Keeps signalling noise from reaching the far end as characters.
+ *
+ * Signalling on the traffic channel steals radio bursts, and the BTS wraps the damaged bits in perfect
+ * frames. The only sign is that the status bits of a frame disagree, and that can come a little after
+ * the first false character. So the first characters of a burst wait for a short time, and all wait
+ * while the status flickers. What is held when the call starts or ends in such noise is dropped. In the
+ * middle of a call it is passed on, because errors in transparent data are the users' affair (9.2.1.3).
+ */
+
+import type { SymbolSink } from "../circuit/circuit.js";
+
+/** Noise with clean status bits is sparse: a longer burst is data. */
+const LONGEST_FALSE_BURST = 8;
+/** A pause that no run of characters has, even at 300 bit/s. */
+const BURST_PAUSE_MS = 50;
+/** One frame with flicker may be a bit error. */
+const FLICKERS_IN_NOISE = 2;
+/** Constant flicker delays data by this many look-ahead times at most. */
+const LONGEST_HOLD = 4;
+/** A second at 9600 bit/s. */
+const CAPACITY = 1024;
+
+export class NoiseGate implements SymbolSink {
+  /** Symbols judged to be noise. */
+  dropped = 0;
+
+  private readonly held = new Uint16Array(CAPACITY);
+  private count = 0;
+  private heldMs = 0;
+  private flickers = 0;
+  private sinceFlickerMs = Infinity;
+  private sinceReleaseMs = Infinity;
+
+  constructor(
+    private readonly sink: SymbolSink,
+    private readonly lookAheadMs: number,
+  ) {}
+
+  write(symbol: number): void {
+    if (this.count === CAPACITY) this.release();
+    this.held[this.count++] = symbol;
+  }
+
+  /** Accounts for the time of one frame, after its symbols. Nothing is released unless `open`. */
+  step(ms: number, flicker: boolean, open: boolean): void {
+    this.sinceReleaseMs += ms;
+    this.sinceFlickerMs = flicker ? 0 : this.sinceFlickerMs + ms;
+    const quiet = this.sinceFlickerMs > this.lookAheadMs;
+    if (flicker) this.flickers++;
+    if (this.count === 0) {
+      if (quiet) this.flickers = 0;
+      return;
+    }
+    this.heldMs += ms;
+    const inBurst = this.count > LONGEST_FALSE_BURST || this.sinceReleaseMs <= BURST_PAUSE_MS;
+    const due = quiet
+      ? inBurst || this.heldMs > this.lookAheadMs
+      : this.heldMs > LONGEST_HOLD * this.lookAheadMs;
+    if (open && due) this.release();
+  }
+
+  drop(): void {
+    this.dropped += this.count;
+    this.count = this.heldMs = 0;
+  }
+
+  /** The stream has ended: what is held is either its last data or the noise of its clearing. */
+  finish(): void {
+    if (this.flickers >= FLICKERS_IN_NOISE) this.drop();
+    else this.release();
+  }
+
+  private release(): void {
+    for (let i = 0; i < this.count; i++) this.sink.write(this.held[i]!);
+    this.count = this.heldMs = this.flickers = this.sinceReleaseMs = 0;
+  }
+}
