@@ -1,6 +1,8 @@
 /** What call control and a signalling adapter say to each other about one party of a call. */
 
+import type { Bearer, DataBearer } from "../../../codecs/bearer.js";
 import type { Cause } from "../../../codecs/cause.js";
+import type { Access } from "../negotiation/access.js";
 
 export interface Endpoint {
   readonly address: string;
@@ -33,3 +35,29 @@ export interface Party {
   /** Ends the call in whatever way its state asks for. No event follows, and a second call does nothing. */
   clear(cause: Cause): void;
 }
+
+/** What a calling party asks for. */
+export interface Setup {
+  readonly called: string;
+  readonly calling: string;
+  /** The calling number must not be shown to the called party. */
+  readonly withheld: boolean;
+  readonly imsi?: string;
+  readonly bearer: Bearer;
+  readonly access: Access;
+}
+
+export type CallerCommand =
+  /** Accepts the call. The bearer is given if the caller left a choice to us. */
+  | { readonly type: "proceed"; readonly bearer?: DataBearer }
+  /** Tells the caller our media address. It follows the caller's `media` event. */
+  | { readonly type: "connect-media"; readonly local: Endpoint }
+  | { readonly type: "alert" }
+  | { readonly type: "answer" };
+
+export interface Caller extends Party {
+  command(command: CallerCommand): void;
+}
+
+/** Takes a new call, and gives the listener for its caller's events. */
+export type SetupHandler = (setup: Setup, caller: Caller) => PartyListener;

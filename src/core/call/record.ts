@@ -1,0 +1,46 @@
+/** The call record. Its fields are a stored format: docs/monitoring.md describes them. */
+
+import { describeBearer } from "../negotiation/describe.js";
+import type { MediaReport, SideReport } from "../pipeline/plan.js";
+import { describeDestination } from "../routing/find-route.js";
+import type { Call, Ending } from "./types.js";
+
+export interface CallRecord {
+  readonly version: 1;
+  readonly id: string;
+  readonly calling: string;
+  readonly called: string;
+  readonly imsi: string | null;
+  readonly bearer: string;
+  readonly to: string | null;
+  /** Milliseconds since 1970. */
+  readonly startedAt: number;
+  readonly answeredAt: number | null;
+  readonly endedAt: number;
+  readonly clearedBy: Ending["by"];
+  readonly cause: number;
+  readonly reason: string;
+  readonly mobile: SideReport | null;
+  readonly fixed: SideReport | null;
+}
+
+export function recordOf(call: Call, ending: Ending, now: number, media?: MediaReport): CallRecord {
+  const { setup, admission } = call;
+  return {
+    version: 1,
+    id: call.id,
+    calling: setup.calling,
+    called: setup.called,
+    imsi: setup.imsi ?? null,
+    bearer: describeBearer(admission?.service.bearer ?? setup.bearer),
+    to: admission ? describeDestination(admission.route.to) : null,
+    startedAt: call.startedAt,
+    answeredAt: call.answeredAt ?? null,
+    endedAt: now,
+    clearedBy: ending.by,
+    cause: ending.cause.value,
+    reason: ending.cause.reason,
+    mobile: media?.mobile ?? null,
+    fixed: media?.fixed ?? null,
+  };
+}
