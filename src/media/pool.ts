@@ -1,0 +1,106 @@
+/** The media workers, as the main thread sees them. */
+
+import { availableParallelism } from "node:os";
+import { Worker } from "node:worker_threads";
+import type { Logger } from "pino";
+import { CAUSE } from "../../codecs/cause.js";
+import { compileDsp, type DspModule } from "../../dsp/index.js";
+import type { MediaCommand, MediaEvent } from "../core/pipeline/plan.js";
+import type { FromWorker, RtpPorts, ToWorker, WorkerSetup } from "./messages.js";
+import { PortAllocator } from "./port-allocator.js";
+
+const DEFAULT_MAX_WORKERS = 4;
+/** Keeps a worker that cannot start from taking a core. */
+const RESPAWN_MS = 1000;
+
+export type MediaListener = (call: string, event: MediaEvent) => void;
+
+interface Member {
+  readonly worker: Worker;
+  readonly calls: Set<string>;
+}
+
+export class MediaPool {
+  listener: MediaListener = () => undefined;
+
+  private readonly members = new Set<Member>();
+  private readonly owners = new Map<string, Member>();
+  private closed = false;
+
+  private constructor(
+    private readonly dsp: DspModule,
+    private readonly rtp: RtpPorts,
+    private readonly log: Logger,
+  ) {}
+
+  static async open(rtp: RtpPorts, workers: number | undefined, log: Logger): Promise<MediaPool> {
+    // An address that is not ours should stop the start, rather than fail every call.
+    (await new PortAllocator(rtp).bind()).close();
+    const pool = new MediaPool(await compileDsp(), rtp, log);
+    const count = workers ?? Math.min(availableParallelism(), DEFAULT_MAX_WORKERS);
+    try {
+      await Promise.all(Array.from({ length: count }, (_, i) => pool.spawn(i / count)));
+    } catch (error) {
+      await pool.close();
+      throw error;
+    }
+    return pool;
+  }
+
+  command(call: string, command: MediaCommand): void {
+    const member = command.type === "open" ? this.assign(call) : this.owners.get(call);
+    if (member) member.worker.postMessage({ call, command } satisfies ToWorker);
+    else if (command.type === "close") queueMicrotask(() => this.listener(call, { type: "closed" }));
+    else if (command.type === "open") queueMicrotask(() => this.fail(call, "No media worker is running."));
+    if (command.type !== "close") return;
+    member?.calls.delete(call);
+    this.owners.delete(call);
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    await Promise.all([...this.members].map(({ worker }) => worker.terminate()));
+  }
+
+  private assign(call: string): Member | undefined {
+    const [member] = [...this.members].sort((a, b) => a.calls.size - b.calls.size);
+    if (member) this.owners.set(call, member);
+    member?.calls.add(call);
+    return member;
+  }
+
+  private fail(call: string, reason: string): void {
+    this.listener(call, { type: "failed", cause: { value: CAUSE.temporaryFailure, reason } });
+  }
+
+  private spawn(portOffset: number): Promise<void> {
+    const workerData: WorkerSetup = { dsp: this.dsp, rtp: this.rtp, portOffset };
+    // The host program's flags, such as --input-type, may not be valid for a worker.
+    const worker = new Worker(new URL("./worker.js", import.meta.url), { workerData, execArgv: [] });
+    const member = { worker, calls: new Set<string>() };
+    this.members.add(member);
+    worker.once("exit", () => this.replace(member, portOffset));
+    return new Promise((resolve, reject) => {
+      worker.on("message", (message: FromWorker) =>
+        message === "ready" ? resolve() : this.listener(message.call, message.event),
+      );
+      worker.on("error", (error) => {
+        this.log.error({ err: error }, "A media worker failed.");
+        reject(error);
+      });
+    });
+  }
+
+  private replace(member: Member, portOffset: number): void {
+    this.members.delete(member);
+    if (this.closed) return;
+    for (const call of member.calls) {
+      this.owners.delete(call);
+      this.fail(call, "The call's media worker died.");
+    }
+    setTimeout(() => {
+      // A failure has been logged, and the worker's exit brings the next attempt.
+      if (!this.closed) this.spawn(portOffset).catch(() => undefined);
+    }, RESPAWN_MS).unref();
+  }
+}

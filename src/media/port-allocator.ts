@@ -1,0 +1,51 @@
+/** Binds RTP sockets on the even ports of a range. */
+
+import { createSocket, type Socket } from "node:dgram";
+import { once } from "node:events";
+import { isIPv6 } from "node:net";
+import type { RtpPorts } from "./messages.js";
+
+/** Ports found taken by other workers or programs before a call is refused. */
+const MAX_ATTEMPTS = 1000;
+
+export class PortAllocator {
+  private readonly used = new Set<number>();
+  private readonly firstPort: number;
+  private readonly count: number;
+  private next: number;
+
+  constructor(
+    private readonly rtp: RtpPorts,
+    offset = 0,
+  ) {
+    this.firstPort = rtp.ports.first + (rtp.ports.first % 2);
+    this.count = Math.floor((rtp.ports.last - this.firstPort) / 2) + 1;
+    this.next = Math.floor(offset * this.count);
+  }
+
+  /** Goes round the range, so that a port rests as long as it can after a call. Rejects with a sentence. */
+  async bind(): Promise<Socket> {
+    const { address, ports } = this.rtp;
+    const start = this.next;
+    for (let step = 0, attempts = 0; step < this.count && attempts < MAX_ATTEMPTS; step++) {
+      const index = (start + step) % this.count;
+      const port = this.firstPort + 2 * index;
+      if (this.used.has(port)) continue;
+      attempts++;
+      this.next = index + 1;
+      this.used.add(port);
+      const socket = createSocket(isIPv6(address) ? "udp6" : "udp4");
+      try {
+        await once(socket.bind({ address, port, exclusive: true }), "listening");
+        return socket.once("close", () => this.used.delete(port));
+      } catch (error) {
+        this.used.delete(port);
+        socket.close();
+        const { code } = error as NodeJS.ErrnoException;
+        if (code !== "EADDRINUSE")
+          throw new Error(`Cannot open an RTP port on ${address} (${String(code)}).`, { cause: error });
+      }
+    }
+    throw new Error(`No RTP port is free in ${ports.first}-${ports.last}.`);
+  }
+}

@@ -1,0 +1,35 @@
+/** The entry point of a media worker. Each call's media lives wholly in one of these. */
+
+import { parentPort, workerData } from "node:worker_threads";
+import { createDsp } from "../../dsp/index.js";
+import type { MediaEvent } from "../core/pipeline/plan.js";
+import type { FromWorker, ToWorker, WorkerSetup } from "./messages.js";
+import { PortAllocator } from "./port-allocator.js";
+import { faultEvent, Session } from "./session.js";
+import { Ticker } from "./ticker.js";
+
+const setup = workerData as WorkerSetup;
+const resources = {
+  dsp: createDsp(setup.dsp),
+  ports: new PortAllocator(setup.rtp, setup.portOffset),
+  ticker: new Ticker(),
+};
+const sessions = new Map<string, Session>();
+
+function post(message: FromWorker): void {
+  parentPort!.postMessage(message);
+}
+
+parentPort!.on("message", ({ call, command }: ToWorker) => {
+  const emit = (event: MediaEvent): void => post({ call, event });
+  const session = sessions.get(call);
+  if (command.type === "close") sessions.delete(call);
+  try {
+    if (command.type === "open") sessions.set(call, new Session(command.plan, resources, emit));
+    else if (session) session.command(command);
+    else if (command.type === "close") emit({ type: "closed" });
+  } catch (error) {
+    emit(faultEvent(error));
+  }
+});
+post("ready");
