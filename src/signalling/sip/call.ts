@@ -1,0 +1,71 @@
+/** What calls in both directions share: the promises of `Party` to its listener. */
+
+import type { Logger } from "pino";
+import type { Cause } from "../../../codecs/cause.js";
+import type { Party, PartyEvent, PartyListener } from "../../core/call/party.js";
+import { Timers } from "./timers.js";
+
+export interface CallContext {
+  readonly log: Logger;
+  /** The calls that have not been cleared. A call adds and removes itself. */
+  readonly calls: Set<Call>;
+}
+
+export abstract class Call implements Party {
+  /** These stop when the call is cleared. Those of its core run on until the transactions end. */
+  protected readonly timers = new Timers();
+  protected listener: PartyListener | undefined;
+  private clearedWith: Cause | undefined;
+
+  constructor(private readonly context: CallContext) {
+    context.calls.add(this);
+  }
+
+  /** Tells the peer, in the way that the call's state asks for. It runs at most once. */
+  protected abstract release(cause: Cause): void;
+
+  /** Why the call was cleared, if it has been. */
+  protected cause(): Cause | undefined {
+    return this.clearedWith;
+  }
+
+  clear(cause: Cause): void {
+    if (this.end(cause)) this.release(cause);
+  }
+
+  /** Clears on the adapter's own account, so the peer and the listener are both told. */
+  fail(cause: Cause): void {
+    const { listener } = this;
+    this.clear(cause);
+    this.deliver(listener, { type: "cleared", cause });
+  }
+
+  /** The peer has ended the call, so only the listener is told. */
+  left(cause: Cause): void {
+    const { listener } = this;
+    this.end(cause);
+    this.deliver(listener, { type: "cleared", cause });
+  }
+
+  emit(event: Exclude<PartyEvent, { type: "cleared" }>): void {
+    this.deliver(this.listener, event);
+  }
+
+  private end(cause: Cause): boolean {
+    if (this.clearedWith) return false;
+    this.clearedWith = cause;
+    this.listener = undefined;
+    this.timers.stopAll();
+    this.context.calls.delete(this);
+    return true;
+  }
+
+  /** An exception must not unwind through sip.js, which would leave a transaction half moved. */
+  private deliver(listener: PartyListener | undefined, event: PartyEvent): void {
+    try {
+      listener?.(event);
+    } catch (error) {
+      this.context.log.error({ err: error, event: event.type }, "A SIP call's listener failed");
+    }
+  }
+}

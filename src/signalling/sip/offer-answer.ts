@@ -1,0 +1,70 @@
+/** The offer/answer state of one call (RFC 3264). The first exchange fixes the codec: a modem cannot follow a change. */
+
+import { randomInt } from "node:crypto";
+import { isUnspecified } from "../../../codecs/sip/address.js";
+import { readSdp, writeSdp, writeSdpAnswer, type SdpError } from "../../../codecs/sip/sdp.js";
+import type { Codec, Endpoint, RemoteMedia } from "../../core/call/party.js";
+
+type Format = Pick<RemoteMedia, "codec" | "payloadType">;
+
+/** CLEARMODE has no static type (RFC 4040). Any dynamic one would do. */
+const PAYLOAD_TYPE: Readonly<Record<Codec, number>> = { PCMU: 0, PCMA: 8, CLEARMODE: 97 };
+export const CODECS = Object.keys(PAYLOAD_TYPE) as readonly Codec[];
+
+/** The peer's formats that are among `codecs`, in the peer's order. Never an empty list. */
+export function formatsIn(sdp: string, codecs: readonly Codec[]): RemoteMedia[] | SdpError {
+  const stream = readSdp(sdp);
+  if ("error" in stream) return stream;
+  const { address, port } = stream;
+  const usable = stream.formats.flatMap(({ codec: name, payloadType }) => {
+    const codec = codecs.find((candidate) => candidate === name);
+    return codec ? [{ address, port, codec, payloadType }] : [];
+  });
+  if (usable.length > 0) return usable;
+  const theirs = stream.formats.slice(0, 8).map(({ codec }) => codec.slice(0, 20));
+  return { error: `it has ${theirs.join(", ")} where the call needs ${codecs.join(" or ")}` };
+}
+
+/** As `formatsIn`, for the description that sets up a call, which must say where to send. */
+export function firstFormatsIn(sdp: string, codecs: readonly Codec[]): RemoteMedia[] | SdpError {
+  if (sdp === "") return { error: "it is missing" };
+  const formats = formatsIn(sdp, codecs);
+  const nowhere = !("error" in formats) && isUnspecified(formats[0]!.address);
+  return nowhere ? { error: "it gives no address to send to" } : formats;
+}
+
+export class LocalDescription {
+  private readonly sessionId = randomInt(1, 2 ** 31);
+  private version = 0;
+  private last = "";
+  private lastOffer: string | undefined;
+
+  constructor(private readonly media: Endpoint) {}
+
+  firstOffer(codecs: readonly Codec[]): string {
+    return this.write(codecs.map((codec) => ({ codec, payloadType: PAYLOAD_TYPE[codec] })));
+  }
+
+  /** For a re-INVITE without SDP. It keeps the streams of the last exchange (8), but not a hold. */
+  offer(format: Format): string {
+    return this.write([format], this.lastOffer?.replace(/^a=(sendonly|recvonly|inactive)/gm, "a=sendrecv"));
+  }
+
+  answer(format: Format, offer: string): string {
+    this.lastOffer = offer;
+    return this.write([format], offer);
+  }
+
+  /** The version goes up only when the text changes (8). */
+  private write(formats: readonly Format[], offer?: string): string {
+    const text = (): string => {
+      const session = { ...this.media, formats, sessionId: this.sessionId, version: this.version };
+      return offer === undefined ? writeSdp(session) : writeSdpAnswer(session, offer);
+    };
+    if (text() !== this.last) {
+      this.version++;
+      this.last = text();
+    }
+    return this.last;
+  }
+}
