@@ -22,7 +22,7 @@ const LONGEST_GAP_TICKS: i32 = 500 / TICK_MS;
 const WINDOW: i32 = 240 / TICK_MS;
 /** Variance of the tone energy over its squared mean: about 0.1 for FSK at 0 dB SNR, 0.4 for noise. */
 const STEADY: f32 = 0.14;
-const UNSTEADY: f32 = 0.25;
+const UNSTEADY: f32 = 0.2;
 const NOISY: f32 = 0.02;
 /** A single click or step in level has left the window by then. */
 const UNSTEADY_TICKS: i32 = WINDOW + 80 / TICK_MS;
@@ -110,6 +110,7 @@ export class CarrierDetector {
     const latest = this.line.now - ON_DELAY;
     for (let position = this.findRise(); position <= latest; position++) {
       if (!this.isMark(position) || !this.isMark(position + BIT / 4)) continue;
+      if (!this.line.isMarkInTune(position)) continue;
       // Anything much louder than the carrier is the click of whatever came before it.
       if (this.line.energy(position) > 3 * this.level) continue;
       this.onset = position;

@@ -46,23 +46,20 @@ export class CharacterDetector {
   }
 
   private readByEnvelope(start: i64, lane: i32, bias: v128): void {
-    let score = this.markOverSpace(start - BIT);
+    const line = this.line;
+    let score = splat(0);
     let bits = i32x4.splat(0);
-    for (let i = 0; i < this.length; i++) {
-      let lead = this.markOverSpace(start + i * BIT);
-      if (i === this.length - 1) lead = add(lead, bias);
-      score = add(score, f32x4.abs(lead));
-      bits = v128.or(bits, v128.and(f32x4.gt(lead, splat(0)), i32x4.splat(1 << i)));
+    // The bit before a start bit is mark.
+    for (let i = -1; i < this.length; i++) {
+      const slot = slotOf(start + i * BIT);
+      let mark = magnitude(get4(line.markRe, slot), get4(line.markIm, slot));
+      const space = magnitude(get4(line.spaceRe, slot), get4(line.spaceIm, slot));
+      if (i === this.length - 1) mark = add(mark, bias);
+      score = add(score, i < 0 ? mark : f32x4.pmax(mark, space));
+      if (i >= 0) bits = v128.or(bits, v128.and(f32x4.gt(mark, space), i32x4.splat(1 << i)));
     }
     set4(scores, lane, score);
     set4(readings, lane, bits);
-  }
-
-  private markOverSpace(position: i64): v128 {
-    const line = this.line;
-    const slot = slotOf(position);
-    const mark = magnitude(get4(line.markRe, slot), get4(line.markIm, slot));
-    return sub(mark, magnitude(get4(line.spaceRe, slot), get4(line.spaceIm, slot)));
   }
 
   /** Names end in the survivor's last bit: 1 for mark, 0 for space. */

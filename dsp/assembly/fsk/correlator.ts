@@ -72,6 +72,14 @@ export class Correlator {
     return max(this.markEnergy(position), this.spaceEnergy(position));
   }
 
+  /** Whether the mark correlation turns as slowly as mark does, and so is not a loud tone leaking in. */
+  isMarkInTune(position: i64): bool {
+    const a = slotOf(position);
+    const b = slotOf(position + BIT / 4);
+    const along = get(this.markRe, a) * get(this.markRe, b) + get(this.markIm, a) * get(this.markIm, b);
+    return along > 0.5 * this.markEnergy(position);
+  }
+
   retune(hertz: f32): void {
     this.offsetHz = max(-MAX_OFFSET_HZ, min(MAX_OFFSET_HZ, this.offsetHz + hertz));
   }
