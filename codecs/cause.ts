@@ -33,3 +33,9 @@ export interface Cause {
   readonly value: number;
   readonly reason: string;
 }
+
+/** A cause value in words. */
+export function causeName(value: number): string {
+  const name = Object.entries(CAUSE).find(([, known]) => known === value)?.[0];
+  return name?.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`) ?? "see Q.850";
+}

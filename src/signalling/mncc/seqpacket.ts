@@ -29,8 +29,8 @@ function loadLibc(): {
   const self = koffi.load(null);
   return {
     socket: self.func("int socket(int, int, int)"),
-    connect: self.func("int connect(int, const void *, unsigned)"),
-    bind: self.func("int bind(int, const void *, unsigned)"),
+    connect: self.func("int connect(int, const void *, unsigned int)"),
+    bind: self.func("int bind(int, const void *, unsigned int)"),
     listen: self.func("int listen(int, int)"),
     accept4: self.func("int accept4(int, void *, void *, int)"),
     recv: self.func("long recv(int, void *, size_t, int)"),

@@ -1,0 +1,122 @@
+/** Runs call control: it feeds each call its events, and carries out the effects. */
+
+import { randomBytes } from "node:crypto";
+import type { Logger } from "pino";
+import { CAUSE, type Cause } from "../../codecs/cause.js";
+import { startCall, type Policy } from "../core/call/admit.js";
+import { stepCall } from "../core/call/control.js";
+import type { Caller, Party, PartyListener, Setup } from "../core/call/party.js";
+import type { CallRecord } from "../core/call/record.js";
+import type { Call, CallEvent, Effect, Transition } from "../core/call/types.js";
+import type { MediaPool } from "../media/pool.js";
+import type { SipEndpoint } from "../signalling/sip/index.js";
+
+export interface SwitchboardParts {
+  readonly media: MediaPool;
+  readonly sip: SipEndpoint;
+  readonly log: Logger;
+  readonly onRecord: (record: CallRecord) => void;
+}
+
+interface Entry {
+  call: Call;
+  readonly mobile: Caller;
+  fixed?: Party;
+  timer?: NodeJS.Timeout;
+  readonly log: Logger;
+}
+
+export class Switchboard {
+  private readonly entries = new Map<string, Entry>();
+  private onIdle: (() => void) | undefined;
+
+  constructor(
+    private policy: Policy,
+    private readonly parts: SwitchboardParts,
+  ) {
+    parts.media.listener = (id, event) => this.dispatch(id, { from: "media", event });
+  }
+
+  get calls(): number {
+    return this.entries.size;
+  }
+
+  setup(setup: Setup, mobile: Caller): PartyListener {
+    const id = randomBytes(8).toString("hex");
+    const transition = startCall(id, setup, this.policy, Date.now());
+    const entry = { call: transition[0], mobile, log: this.parts.log.child({ call: id }) };
+    this.entries.set(id, entry);
+    this.apply(entry, transition);
+    return (event) => this.dispatch(id, { from: "mobile", event });
+  }
+
+  /** Clears every call and refuses new ones. Call control bounds how long that takes. */
+  async close(cause: Cause): Promise<void> {
+    this.policy = { ...this.policy, closed: cause };
+    for (const id of [...this.entries.keys()])
+      this.dispatch(id, { from: "gateway", event: { type: "hang-up", cause } });
+    if (this.entries.size > 0) await new Promise<void>((resolve) => (this.onIdle = resolve));
+  }
+
+  private dispatch(id: string, event: CallEvent): void {
+    const entry = this.entries.get(id);
+    if (entry) this.apply(entry, stepCall(entry.call, event, Date.now()));
+  }
+
+  private apply(entry: Entry, [call, effects]: Transition): void {
+    entry.call = call;
+    for (const effect of effects) {
+      try {
+        this.perform(entry, effect);
+      } catch (error) {
+        entry.log.error({ err: error }, `The effect "${effect.type}" failed.`);
+        const cause = { value: CAUSE.temporaryFailure, reason: `The gateway failed: ${String(error)}` };
+        queueMicrotask(() => this.dispatch(call.id, { from: "gateway", event: { type: "hang-up", cause } }));
+      }
+    }
+  }
+
+  private perform(entry: Entry, effect: Effect): void {
+    const { id } = entry.call;
+    switch (effect.type) {
+      case "caller":
+        entry.mobile.command(effect.command);
+        break;
+      case "dial":
+        entry.fixed = this.parts.sip.dial(effect, (event) => this.dispatch(id, { from: "fixed", event }));
+        break;
+      case "clear":
+        entry[effect.side]?.clear(effect.cause);
+        break;
+      case "media":
+        this.parts.media.command(id, effect.command);
+        break;
+      case "timer":
+        clearTimeout(entry.timer);
+        if (effect.ms === undefined) break;
+        entry.timer = setTimeout(
+          () => this.dispatch(id, { from: "gateway", event: { type: "timeout" } }),
+          effect.ms,
+        );
+        break;
+      case "progress":
+        entry.log.info(effect.text);
+        break;
+      case "record":
+        this.finish(entry, effect.record);
+    }
+  }
+
+  private finish({ log }: Entry, record: CallRecord): void {
+    this.entries.delete(record.id);
+    if (this.entries.size === 0) this.onIdle?.();
+    log[record.clearedBy === "gateway" ? "warn" : "info"](
+      `ended with cause ${record.cause}: ${record.reason}`,
+    );
+    for (const side of ["mobile", "fixed"] as const) {
+      const left = record[side]?.undelivered ?? 0;
+      if (left > 0) log.warn(`${left} characters for the ${side} side were not delivered`);
+    }
+    this.parts.onRecord(record);
+  }
+}
