@@ -1,0 +1,64 @@
+/** The terminal adaptation function of a simulated mobile. */
+
+import type { CircuitEnd } from "../core/circuit/circuit.js";
+import { BLOCK_MS, type OctetSink, type OctetSource } from "../core/rtp/block.js";
+import { FrameSync } from "../core/v110/frame-sync.js";
+import { transparentRate } from "../core/v110/transparent-line.js";
+import { TransparentReceiver } from "../core/v110/transparent-receiver.js";
+import { TransparentTransmitter } from "../core/v110/transparent-transmitter.js";
+
+/** From the call's connection to the terminal's DTR, as in the recordings. */
+const ATTACH_MS = 300;
+
+export interface MobileAdapter extends OctetSink, OctetSource {
+  /** The call is connected. */
+  start(): void;
+  /** Data can pass: a real mobile says CONNECT now. */
+  readonly ready: boolean;
+  /** All that it has taken from the terminal has gone out. */
+  readonly flushed: boolean;
+}
+
+/** Like OsmocomBB's: OFF until its terminal attaches, and no data until the network's S and X bits are ON. */
+export class TransparentMobile implements MobileAdapter {
+  private readonly receiver: TransparentReceiver;
+  private readonly sync: FrameSync;
+  private readonly transmitter: TransparentTransmitter;
+  private connectedMs = -Infinity;
+
+  constructor(userRate: number, end: CircuitEnd) {
+    const { format } = end;
+    this.receiver = new TransparentReceiver({ userRate, format, lookAheadMs: 0, guardMs: 0 }, end.fromParty);
+    this.sync = new FrameSync(transparentRate(userRate).intermediate, this.receiver);
+    this.transmitter = new TransparentTransmitter(userRate, format, end.toParty);
+  }
+
+  get ready(): boolean {
+    const { sa, sb, x } = this.receiver;
+    return this.connectedMs >= ATTACH_MS && sa.on && sb.on && x.on;
+  }
+
+  get flushed(): boolean {
+    return this.transmitter.framer.idleMs > 0;
+  }
+
+  start(): void {
+    this.connectedMs = 0;
+  }
+
+  receive(octets: Uint8Array, start: number, end: number): void {
+    this.sync.receive(octets, start, end);
+  }
+
+  gap(octets: number): void {
+    this.sync.gap(octets);
+  }
+
+  transmit(block: Uint8Array): void {
+    this.connectedMs += BLOCK_MS;
+    const attached = this.connectedMs >= ATTACH_MS;
+    this.transmitter.setStatus(attached, attached, attached);
+    this.transmitter.framer.enabled = this.ready;
+    this.transmitter.transmit(block);
+  }
+}

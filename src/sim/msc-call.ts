@@ -1,0 +1,198 @@
+/** One call of the simulated MSC: its MNCC messages with the recorded timing, its RTP, and its mobile. */
+
+import type { Socket } from "node:dgram";
+import type { DataBearer } from "../../codecs/bearer.js";
+import { CAUSE } from "../../codecs/cause.js";
+import type { MnccRtp, MnccSignal } from "../../codecs/mncc/index.js";
+import { writeSdp } from "../../codecs/sip/sdp.js";
+import { TRANSPARENT_RATES } from "../../codecs/v110.js";
+import type { Endpoint } from "../core/call/party.js";
+import { createCircuit } from "../core/circuit/circuit.js";
+import { transparentRate } from "../core/v110/transparent-line.js";
+import type { Ticked, Ticker } from "../media/ticker.js";
+import { Bts, CLEARMODE_PAYLOAD_TYPE, type BtsOptions } from "./bts.js";
+import { seededRandom } from "./line.js";
+import { TransparentMobile, type MobileAdapter } from "./mobile.js";
+import { Terminal } from "./terminal.js";
+
+const ASSIGNMENT_MS = 600;
+/** From a message for the mobile to the mobile's reply. */
+const RADIO_EXCHANGE_MS = 170;
+/** The noise of that reply starts a little before the MSC has the message. */
+const NOISE_LEAD_MS = 20;
+/** What the MSC assigns, without a word, to a bearer that it does not know. */
+const FALLBACK_RATE = 2400;
+
+export interface DialOptions {
+  readonly called: string;
+  readonly calling?: string;
+  readonly bearer: DataBearer;
+  readonly halfRate?: boolean;
+}
+
+export interface CallPlant {
+  readonly callref: number;
+  readonly socket: Socket;
+  readonly ticker: Ticker;
+  send(message: MnccSignal | MnccRtp): void;
+  /** The call is over. */
+  forget(): void;
+}
+
+export class MscCall implements Ticked {
+  /** The mobile's serial port. */
+  readonly terminal: Terminal;
+  /** True once data can pass, or false if the call ends first. */
+  readonly connected: Promise<boolean>;
+  /** The cause value. */
+  readonly ended: Promise<number>;
+
+  private readonly mobile: MobileAdapter;
+  private readonly channel: BtsOptions;
+  private readonly timers = new Set<NodeJS.Timeout>();
+  private bts: Bts | undefined;
+  private state: "assigning" | "assigned" | "clearing" | "ended" = "assigning";
+  private alerted = false;
+  private onConnected!: (connected: boolean) => void;
+  private onEnded!: (cause: number) => void;
+
+  constructor(
+    options: DialOptions,
+    private readonly plant: CallPlant,
+  ) {
+    this.connected = new Promise((resolve) => (this.onConnected = resolve));
+    this.ended = new Promise((resolve) => (this.onEnded = resolve));
+
+    const { called, calling = "1001", bearer, halfRate = false } = options;
+    const userRate =
+      typeof bearer.userRate === "number" && TRANSPARENT_RATES.has(bearer.userRate)
+        ? bearer.userRate
+        : FALLBACK_RATE;
+    const circuit = createCircuit(bearer.format);
+    this.terminal = new Terminal(circuit.fixed);
+    this.mobile = new TransparentMobile(userRate, circuit.mobile);
+    const { intermediate } = transparentRate(userRate);
+    const signallingStealsBlocks = userRate <= 2400 && !halfRate;
+    this.channel = { intermediate, halfRate, signallingStealsBlocks, random: seededRandom(plant.callref) };
+
+    const { callref } = plant;
+    const media = plant.socket.address();
+    const sdp = writeSdp({
+      ...media,
+      formats: [{ codec: "CLEARMODE", payloadType: CLEARMODE_PAYLOAD_TYPE }],
+      sessionId: 0,
+      version: 0,
+    });
+    // OsmoMSC reports one stop bit, whatever the mobile says.
+    const reported = { ...bearer, format: { ...bearer.format, stopBits: 1 } } as const;
+    plant.send({
+      type: "SETUP_IND",
+      callref,
+      bearer: reported,
+      called,
+      calling,
+      imsi: `00101${calling.padStart(10, "0").slice(-10)}`,
+      sdp,
+    });
+    this.after(ASSIGNMENT_MS, () => {
+      if (this.state !== "assigning") return;
+      this.state = "assigned";
+      if (!this.alerted)
+        plant.send({ type: "RTP_CREATE", callref, media, payloadType: CLEARMODE_PAYLOAD_TYPE, sdp });
+    });
+  }
+
+  /** All that was written to the terminal has been sent. */
+  get sent(): boolean {
+    return this.terminal.sent && this.mobile.flushed;
+  }
+
+  hangUp(): void {
+    if (this.state === "clearing" || this.state === "ended") return;
+    this.state = "clearing";
+    this.fromMobile(() =>
+      this.plant.send({ type: "DISC_IND", callref: this.plant.callref, cause: CAUSE.normalClearing }),
+    );
+  }
+
+  receive(message: MnccSignal | MnccRtp): void {
+    const { callref } = this.plant;
+    switch (message.type) {
+      case "RTP_CONNECT":
+        if (message.media && !this.bts) this.connectRtp(message.media);
+        break;
+      case "ALERT_REQ":
+        this.alerted = true;
+        this.bts?.signal();
+        break;
+      case "SETUP_RSP":
+        this.bts?.signal();
+        this.fromMobile(() => {
+          this.plant.send({ type: "SETUP_COMPL_IND", callref });
+          this.mobile.start();
+        });
+        break;
+      case "DISC_REQ":
+      case "REL_REQ":
+        this.state = "clearing";
+        this.fromMobile(() => {
+          this.plant.send({
+            type: message.type === "DISC_REQ" ? "REL_IND" : "REL_CNF",
+            callref,
+            cause: message.cause,
+          });
+          this.end(message.cause ?? CAUSE.normalUnspecified);
+        });
+        break;
+      case "REJ_REQ":
+        this.end(message.cause ?? CAUSE.normalUnspecified);
+        break;
+      default:
+    }
+  }
+
+  poll(now: number): number {
+    const next = this.bts!.poll(now);
+    this.terminal.pump();
+    if (this.mobile.ready) this.onConnected(true);
+    return next;
+  }
+
+  end(cause: number): void {
+    if (this.state === "ended") return;
+    this.state = "ended";
+    for (const timer of this.timers) clearTimeout(timer);
+    this.plant.ticker.remove(this);
+    this.plant.socket.close();
+    this.plant.forget();
+    this.terminal.hangUp();
+    this.onConnected(false);
+    this.onEnded(cause);
+  }
+
+  private connectRtp(remote: Endpoint): void {
+    const { socket, ticker } = this.plant;
+    const bts = new Bts(
+      this.mobile,
+      (datagram) => socket.send(datagram, remote.port, remote.address),
+      this.channel,
+      performance.now(),
+    );
+    this.bts = bts;
+    socket.on("error", () => undefined);
+    socket.on("message", (datagram, source) => {
+      // OsmoMGW takes RTP only from the port that was announced.
+      if (source.port === remote.port) bts.datagram(datagram);
+    });
+    ticker.add(this);
+  }
+
+  private fromMobile(arrive: () => void): void {
+    this.after(RADIO_EXCHANGE_MS - NOISE_LEAD_MS, () => this.bts?.signal());
+    this.after(RADIO_EXCHANGE_MS, arrive);
+  }
+
+  private after(ms: number, action: () => void): void {
+    this.timers.add(setTimeout(action, ms));
+  }
+}

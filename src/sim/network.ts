@@ -1,0 +1,64 @@
+/** A real gateway between a simulated MSC, a simulated PSTN and a TCP host, all on loopback. */
+
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { createServer, type AddressInfo, type Socket } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { Duplex } from "node:stream";
+import type { Logger } from "pino";
+import { startGateway } from "../gateway/start.js";
+import { SimulatedMsc } from "./msc.js";
+import { openPstn } from "./pstn.js";
+
+/** Reaches the TCP host. Every other number goes to the trunk. */
+export const HOST_NUMBER = "2323";
+const ATTACH_WAIT_MS = 10_000;
+
+export interface Network {
+  readonly msc: SimulatedMsc;
+  readonly adminUrl: string | undefined;
+  close(): Promise<void>;
+}
+
+/** `farEnd` gets the host's connection, or the answering modem's terminal, of each call. */
+export async function openNetwork(logger: Logger, farEnd: (stream: Duplex) => void): Promise<Network> {
+  const cleanUp: (() => unknown)[] = [];
+  const close = async (): Promise<void> => {
+    for (const step of cleanUp.splice(0).reverse()) await step();
+  };
+  try {
+    const folder = mkdtempSync(join(tmpdir(), "iwf-"));
+    cleanUp.push(() => rmSync(folder, { recursive: true, force: true }));
+    const mncc = join(folder, "mncc");
+    const msc = new SimulatedMsc(mncc);
+    cleanUp.push(() => msc.close());
+    const pstn = await openPstn(farEnd);
+    cleanUp.push(() => pstn.close());
+    const host = createServer({ noDelay: true }, (socket: Socket) =>
+      farEnd(socket.on("error", () => undefined)),
+    );
+    await once(host.listen(0, "127.0.0.1"), "listening");
+    cleanUp.push(() => host.close());
+
+    const configuration = {
+      mobile: { mncc },
+      sip: { listen: "udp:127.0.0.1:0" },
+      admin: { listen: "127.0.0.1:0" },
+      media: { workers: 1 },
+      trunks: { pstn: { peer: `udp:127.0.0.1:${pstn.address.port}` } },
+      routes: [
+        { called: HOST_NUMBER, to: `tcp:127.0.0.1:${(host.address() as AddressInfo).port}` },
+        { called: "*", to: "trunk:pstn" },
+      ],
+    };
+    const gateway = await startGateway(configuration, { logger });
+    cleanUp.push(() => gateway.close());
+    if (!(await msc.attached(ATTACH_WAIT_MS)))
+      throw new Error("The gateway did not attach to the simulated MSC.");
+    return { msc, adminUrl: gateway.adminUrl, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}

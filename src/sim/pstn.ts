@@ -1,0 +1,91 @@
+/** A simulated telephone network behind a SIP trunk. A V.21 modem answers every number. */
+
+import { createSocket } from "node:dgram";
+import { once } from "node:events";
+import { pino } from "pino";
+import { CAUSE } from "../../codecs/cause.js";
+import { FORMAT_8N1 } from "../../codecs/character-format.js";
+import { compileDsp, createDsp, type Dsp } from "../../dsp/index.js";
+import type { PartyListener } from "../core/call/party.js";
+import { createCircuit } from "../core/circuit/circuit.js";
+import { ModemLeg } from "../core/legs/modem-leg.js";
+import type { SipAddress } from "../core/routing/route.js";
+import { RtpSocket } from "../media/rtp-socket.js";
+import { Ticker } from "../media/ticker.js";
+import { SipEndpoint, type IncomingCall } from "../signalling/sip/index.js";
+import { Terminal } from "./terminal.js";
+
+const LOOPBACK = "127.0.0.1";
+const RINGING_MS = 300;
+
+/** Gets the terminal behind the modem that answers. */
+export type Subscriber = (terminal: Terminal, called: string) => void;
+
+export interface SimulatedPstn {
+  readonly address: SipAddress;
+  close(): Promise<void>;
+}
+
+export async function openPstn(subscriber: Subscriber): Promise<SimulatedPstn> {
+  const dsp = createDsp(await compileDsp());
+  const ticker = new Ticker();
+  const sip = await SipEndpoint.open({
+    listen: [{ transport: "udp", host: LOOPBACK, port: 0 }],
+    log: pino({ level: "silent" }),
+    onInvite: (call) => answer(call, dsp, ticker, subscriber),
+  });
+  return { address: sip.addresses[0]!, close: () => sip.close() };
+}
+
+function answer(call: IncomingCall, dsp: Dsp, ticker: Ticker, subscriber: Subscriber): PartyListener {
+  const format = call.offer.find(({ codec }) => codec !== "CLEARMODE");
+  if (!format) {
+    call.clear({ value: CAUSE.incompatibleDestination, reason: "A modem needs G.711." });
+    return () => undefined;
+  }
+  const circuit = createCircuit(FORMAT_8N1);
+  const terminal = new Terminal(circuit.mobile);
+  const cleanUp: (() => void)[] = [() => terminal.hangUp()];
+  const end = (): void => cleanUp.splice(0).forEach((step) => step());
+  const leg = new ModemLeg(
+    { modulation: "V.21", role: "answerer", userRate: 300 },
+    dsp,
+    circuit.fixed,
+    (event) => {
+      if (event.type !== "ended") return;
+      call.clear(event.cause);
+      queueMicrotask(end);
+    },
+  );
+  cleanUp.push(() => leg.close());
+
+  const pickUp = async (): Promise<void> => {
+    const socket = createSocket("udp4");
+    await once(socket.bind(0, LOOPBACK), "listening");
+    if (cleanUp.length === 0) return void socket.close();
+    const rtp = new RtpSocket(socket, leg, end);
+    leg.useCodec(format.codec);
+    leg.start();
+    rtp.connect(format);
+    const line = {
+      poll(now: number): number {
+        rtp.stream!.poll(now);
+        terminal.pump();
+        return rtp.stream!.deadline;
+      },
+    };
+    ticker.add(line);
+    cleanUp.push(
+      () => ticker.remove(line),
+      () => rtp.close(),
+    );
+    call.answer(rtp.local, format);
+    subscriber(terminal, call.called);
+  };
+  call.ring();
+  const ringing = setTimeout(() => void pickUp(), RINGING_MS);
+  cleanUp.push(() => clearTimeout(ringing));
+  return (event) => {
+    if (event.type === "cleared") end();
+  };
+}
