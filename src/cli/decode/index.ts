@@ -1,0 +1,32 @@
+/** `iwf decode`: runs the live receivers over a recording. */
+
+import { readFile } from "node:fs/promises";
+import { decodeCsd } from "./csd.js";
+import type { DecodeOptions } from "./options.js";
+import type { Findings } from "./output.js";
+import { decodeV21 } from "./v21.js";
+
+const READ_ERRORS: Record<string, string> = {
+  ENOENT: "there is no such file",
+  EISDIR: "this is a folder",
+  EACCES: "permission to read it is denied",
+  ERR_FS_FILE_TOO_LARGE: "the file is larger than 2 GiB",
+};
+
+async function find(file: string, options: DecodeOptions): Promise<Findings> {
+  const bytes = await readFile(file);
+  if (bytes.length === 0) throw new Error("the file is empty");
+  return options.signal === "csd" ? decodeCsd(bytes, options) : decodeV21(file, bytes, options);
+}
+
+export async function decode(file: string, options: DecodeOptions): Promise<void> {
+  const { data, frames, notes, parityErrors } = await find(file, options).catch((error: unknown) => {
+    const { code = "", message } = error as NodeJS.ErrnoException;
+    throw new Error(`${file}: ${READ_ERRORS[code] ?? message}`);
+  });
+  if (parityErrors > 0) notes.push(`${parityErrors} characters have the wrong parity: see --format`);
+  notes.push(`${data.length} characters`);
+  process.stderr.write(notes.map((note) => `${note}\n`).join(""));
+  if (!options.frames) process.stdout.write(Uint8Array.from(data));
+  else for (const frame of frames) process.stdout.write(`${JSON.stringify(frame)}\n`);
+}

@@ -1,0 +1,12 @@
+import type { DataBearer } from "../../../codecs/bearer.js";
+import type { CharacterFormat } from "../../../codecs/character-format.js";
+import type { ModemRole } from "../../../dsp/modem.js";
+
+export interface DecodeOptions {
+  readonly signal: "csd" | "v21";
+  readonly from?: ModemRole;
+  readonly format?: CharacterFormat;
+  readonly bearer?: DataBearer;
+  readonly port?: number;
+  readonly frames?: boolean;
+}

@@ -1,0 +1,12 @@
+import { startGateway } from "../gateway/start.js";
+import { interrupted } from "./signals.js";
+
+/** `iwf run` */
+export async function run(file: string): Promise<void> {
+  const stop = interrupted();
+  const gateway = await startGateway(file);
+  await stop;
+  await gateway.close();
+  // Connections of ended calls may still linger for their hosts, but the kernel finishes those.
+  process.exit();
+}
