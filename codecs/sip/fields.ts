@@ -22,6 +22,7 @@ export interface Via {
 export const TOKEN = /^[\w.!%*+`'~-]+$/;
 export const URI = /^[a-z][a-z\d+.-]*:[!#-;=?-~]+$/i;
 const SENT_BY = /^SIP ?\/ ?2\.0 ?\/ ?(\w+) (?:\[([\da-f:.]+)\]|([\w.-]+))(?: ?: ?(\d{1,5}))?$/i;
+const VIA_VALUE = /^([^"<]*|"([^"\\]|\\.)*")$/;
 
 const isBlank = (character: string | undefined): boolean => character === " " || character === "\t";
 
@@ -75,7 +76,10 @@ export function parseNameAddr(text: string): NameAddr | undefined {
 export function parseVia(text: string): Via | undefined {
   const { value, params } = parseParams(text);
   const match = SENT_BY.exec(value.replace(/[ \t]+/g, " "));
-  if (!match) return undefined;
+  // An open quote would swallow the `received` that we append, and let the sender aim our response.
+  if (!match || ![...params].every(([name, content]) => TOKEN.test(name) && VIA_VALUE.test(content))) {
+    return undefined;
+  }
   const port = match[4] === undefined ? undefined : Number(match[4]);
   if (port !== undefined && !isPort(port)) return undefined;
   return { transport: match[1]!.toUpperCase(), host: match[2] ?? match[3]!, port, params };

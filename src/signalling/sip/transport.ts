@@ -12,6 +12,12 @@ import { backOff, type Timers } from "./timers.js";
 
 const { Calling, Trying, Proceeding, Completed } = Core.TransactionState;
 
+/**
+ * A callee whose 2xx was lost repeats it after T1, just as timer A fires. The lag lets the 2xx arrive first:
+ * SIPp's own callee aborts the call if the INVITE does.
+ */
+const TIMER_A_LAG_MS = 50;
+
 /** sip.js lists its own methods in Allow, and measures a body as UTF-8. */
 export function correctHeaders(text: string): string {
   const bodyAt = text.indexOf("\r\n\r\n") + 4;
@@ -43,7 +49,8 @@ export class CallTransport implements Core.Transport {
     const hop = message.kind === "request" ? this.link.peer : responseHop(message.via);
     const resend = (): void => void this.link.socket.send(text, hop);
     if (message.kind === "response") this.startTimerG(message, resend);
-    else if (message.method !== "ACK") this.startTimerAOrE(message, resend);
+    else if (message.method === "INVITE") this.startTimerA(message, resend);
+    else if (message.method !== "ACK") this.startTimerE(message, resend);
 
     // Once a call exists, a datagram that the system refuses is just a lost one.
     const failure = await this.link.socket.send(text, hop);
@@ -53,16 +60,29 @@ export class CallTransport implements Core.Transport {
     }
   }
 
-  /** RFC 3261 17.1.1.2 and 17.1.2.2. */
-  private startTimerAOrE({ branch, method }: SipRequest, resend: () => void): void {
+  /** RFC 3261 17.1.1.2. */
+  private startTimerA(request: SipRequest, resend: () => void): void {
+    this.timers.after(TIMER_A_LAG_MS, () =>
+      this.timers.repeat((interval) => {
+        if (this.stateOf(request) !== Calling) return undefined;
+        resend();
+        return 2 * interval;
+      }),
+    );
+  }
+
+  /** RFC 3261 17.1.2.2. */
+  private startTimerE(request: SipRequest, resend: () => void): void {
     this.timers.repeat((interval) => {
-      const state = this.core.userAgentClients.get(branch + method)?.transaction.state;
-      const waiting = method === "INVITE" ? state === Calling : state === Trying || state === Proceeding;
-      if (!waiting) return undefined;
+      const state = this.stateOf(request);
+      if (state !== Trying && state !== Proceeding) return undefined;
       resend();
-      if (method === "INVITE") return 2 * interval;
       return state === Trying ? backOff(interval) : Core.Timers.T2;
     });
+  }
+
+  private stateOf({ branch, method }: SipRequest): Core.TransactionState | undefined {
+    return this.core.userAgentClients.get(branch + method)?.transaction.state;
   }
 
   /** RFC 3261 17.2.1. */
