@@ -41,7 +41,7 @@ export interface ModemReceiver {
   readonly carrier: boolean;
   /** Demodulates the first `count` samples, at most 160. The sink gets no bit that is not from a carrier. */
   receive(samples: Int16Array, count: number, sink: BitSink): void;
-  /** Steps over `count` samples that never arrived. */
+  /** Steps over `count` samples that never arrived. At the end of a recording, 160 bring out the last bits. */
   gap(count: number, sink: BitSink): void;
   /** Frees the modem's memory. It must not be used afterwards. */
   close(): void;

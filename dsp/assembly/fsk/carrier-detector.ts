@@ -20,7 +20,7 @@ const OFF_TICKS: i32 = 45 / TICK_MS;
 const LONGEST_GAP_TICKS: i32 = 500 / TICK_MS;
 
 const WINDOW: i32 = 240 / TICK_MS;
-/** Variance of the tone energy over its squared mean: about 0.1 for FSK at 0 dB SNR, 0.4 for noise. */
+/** Limits on the variance of the tone energy over its squared mean. FSK at -1 dB SNR is still steady. */
 const STEADY: f32 = 0.14;
 const UNSTEADY: f32 = 0.2;
 const NOISY: f32 = 0.02;
