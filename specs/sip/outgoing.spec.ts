@@ -72,6 +72,14 @@ describe("RFC 3261 13.2: a call to a trunk", () => {
     expect(call.events).toEqual([]);
   });
 
+  test("a 2xx with no To tag makes no dialog, so the call times out", async () => {
+    const { peer, dial } = await rig();
+    const call = dial();
+    peer.reply(await peer.next("INVITE"), 200, { tag: "", body: sdp() });
+    await peer.wait(32);
+    expect(call.events).toMatchObject([{ type: "cleared", cause: { value: 102 } }]);
+  });
+
   test("12.1.2: sends the reversed route set to the trunk's peer", async () => {
     const { peer, connect } = await rig();
     const [a, b, c] = ["<sip:127.0.0.1:1;lr>", '"x, y" <sip:127.0.0.1:2;lr>', "<sip:127.0.0.1:3;lr;a=b>"];
