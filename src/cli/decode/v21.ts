@@ -14,9 +14,6 @@ import { tracksIn, type Track } from "./audio.js";
 import type { DecodeOptions } from "./options.js";
 import { Findings } from "./output.js";
 
-/** Silence after the end of the recording, which brings out the bits that the receiver still holds. */
-const RUN_OUT_BLOCKS = 25;
-
 interface Attempt {
   readonly findings: Findings;
   readonly role: ModemRole;
@@ -49,7 +46,8 @@ function listen(dsp: Dsp, track: Track, role: ModemRole, format: CharacterFormat
     everCarrier ||= carrier;
   };
   track.play({ audio, gap: (samples) => receiver.gap(samples, deframer) }, findings);
-  for (let i = 0; i < RUN_OUT_BLOCKS; i++) audio(new Int16Array(BLOCK_OCTETS));
+  // This brings out the bits that the receiver still holds.
+  receiver.gap(BLOCK_OCTETS, deframer);
   receiver.close();
   return { findings, role, carrier: everCarrier };
 }

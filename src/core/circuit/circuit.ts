@@ -43,6 +43,8 @@ export class Channel implements SymbolSink {
   overflowed = 0;
   /** Characters that the reader has taken. */
   delivered = 0;
+  /** How many of those came with the wrong parity. */
+  parityErrors = 0;
   length = 0;
 
   private readonly ring = new Uint16Array(CHANNEL_CAPACITY);
@@ -68,7 +70,9 @@ export class Channel implements SymbolSink {
     if (symbol < 0) return symbol;
     this.head = (this.head + 1) % CHANNEL_CAPACITY;
     this.length--;
-    if (isCharacter(symbol)) this.delivered++;
+    if (!isCharacter(symbol)) return symbol;
+    this.delivered++;
+    if (symbol & SYMBOL.parityError) this.parityErrors++;
     return symbol;
   }
 }

@@ -114,7 +114,6 @@ export class ModemLeg implements StreamLeg {
     return {
       modem: this.plan.modulation,
       phase: this.phase ?? "off-line",
-      parityErrors: this.deframer.parityErrors,
     };
   }
 

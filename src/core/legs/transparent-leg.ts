@@ -96,7 +96,6 @@ export class TransparentLeg implements StreamLeg {
     return {
       syncLosses: this.sync.losses,
       noiseCharacters: this.receiver.gate.dropped,
-      parityErrors: this.receiver.deframer.parityErrors,
     };
   }
 

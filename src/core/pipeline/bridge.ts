@@ -52,7 +52,7 @@ export class Bridge {
   }
 
   report(side: Side): SideReport {
-    const { delivered, length, overflowed } = this.circuit[side].toParty;
-    return { delivered, undelivered: length + overflowed, leg: this.legs[side].report() };
+    const { delivered, parityErrors, length, overflowed } = this.circuit[side].toParty;
+    return { delivered, undelivered: length + overflowed, parityErrors, leg: this.legs[side].report() };
   }
 }

@@ -57,6 +57,8 @@ export interface SideReport {
   readonly delivered: number;
   /** Characters for it that the gateway had taken but could not send. */
   readonly undelivered: number;
+  /** Delivered characters that the other party had sent with the wrong parity. */
+  readonly parityErrors: number;
   readonly leg: LegReport;
   readonly rtp?: RtpReport;
 }

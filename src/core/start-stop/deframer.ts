@@ -8,8 +8,6 @@ import { symbolOf, type StartStopLine } from "./line.js";
 const HUNTING = -1;
 
 export class Deframer implements BitSink {
-  parityErrors = 0;
-
   /** Bits since the start bit began. */
   private position = HUNTING;
   private payload = 0;
@@ -86,8 +84,6 @@ export class Deframer implements BitSink {
   }
 
   private deliver(payload: number): void {
-    const symbol = symbolOf(this.line.format, payload);
-    if (symbol & SYMBOL.parityError) this.parityErrors++;
-    this.sink.write(symbol);
+    this.sink.write(symbolOf(this.line.format, payload));
   }
 }

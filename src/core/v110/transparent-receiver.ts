@@ -24,6 +24,8 @@ const STEADY_MS = 100;
 const SETTLING_MS = 500;
 /** A false character can be this far from the nearest flicker. */
 const NOISE_FRINGE_MS = 40;
+/** With all D bits 0, this is how a V.110 terminal adapter shows that circuit 108 has gone OFF. */
+const DISCONNECT_REQUEST = STATUS.sa | STATUS.sb;
 const ALL_ONES = 0xffffff;
 
 export interface ReceiverOptions {
@@ -46,8 +48,8 @@ export class TransparentReceiver implements FrameSink {
   readonly sb = new StatusFilter(STATUS.sb);
   readonly x = new StatusFilter(STATUS.x);
   readonly gate: NoiseGate;
-  readonly deframer: Deframer;
 
+  private readonly deframer: Deframer;
   private readonly rate: TransparentRate;
   private readonly frameMs: number;
   private guardMs: number;
@@ -95,7 +97,10 @@ export class TransparentReceiver implements FrameSink {
 
     // Characters that follow the change to ON at once are held until the filter believes it.
     const turningOn = (status & STATUS.sa) === 0 || (status & STATUS.sb) === 0;
-    if (this.fringeMs <= 0 && (this.on || turningOn)) {
+    if (status === DISCONNECT_REQUEST && (first | second) === 0) {
+      // These zeros are not a break. Nor do they clear the call: 9.2.1.3 leaves that to the signalling.
+      this.deframer.reset();
+    } else if (this.fringeMs <= 0 && (this.on || turningOn)) {
       const { repeat } = this.rate;
       this.deframer.putBits(voteBits(first, repeat), HALF_BITS / repeat);
       this.deframer.putBits(voteBits(second, repeat), HALF_BITS / repeat);
