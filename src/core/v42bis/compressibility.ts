@@ -7,8 +7,8 @@
 
 import { INITIAL_C2, sizeOf } from "./parameters.js";
 
-/** In bits. There and back costs about 32, so a smaller lead is not worth following. */
-const LEAD_TO_COMPRESS = 40;
+/** In bits: a little more than ECM costs, and twice the cost of going there and back. Tuned on mixed files. */
+const LEAD_TO_COMPRESS = 24;
 const LEAD_TO_STOP = 64;
 /** The mean number of zeros that complete an octet, rounded up. */
 const PADDING = 4;
@@ -27,19 +27,13 @@ export class CompressibilityTest {
     this.size = INITIAL_C2;
   }
 
-  /** Counts a matched string that takes `plainBits` in transparent mode. */
-  countString(codeword: number, plainBits: number): void {
+  /**
+   * Counts a string that takes `plainBits` in transparent mode. A flush costs nothing in that mode, which
+   * therefore suits typing however well it would match.
+   */
+  countString(codeword: number, plainBits: number, flushed: boolean): void {
     if (codeword >> this.size !== 0) this.size = sizeOf(codeword);
-    this.count(plainBits - this.size);
-  }
-
-  /** A flush costs nothing in transparent mode, which therefore suits typing however well it would match. */
-  countFlush(): void {
-    // In transparent mode the string runs on, so the codeword that would have cut it short is counted here.
-    this.count(-((this.compress ? 1 : 2) * this.size + PADDING));
-  }
-
-  private count(saved: number): void {
+    const saved = plainBits - (flushed ? 2 * this.size + PADDING : this.size);
     const lead = this.lead + (this.compress ? -saved : saved);
     // The sign is as good as random in text, so a mask is faster than a branch.
     this.lead = lead & ~(lead >> 31);

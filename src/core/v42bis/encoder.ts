@@ -28,7 +28,7 @@ export class V42bisEncoder {
   /** Bits that do not yet fill an octet. */
   private bits = 0;
   private bitCount = 0;
-  /** What the string being matched takes in transparent mode. */
+  /** What the characters since the last string or flush take in transparent mode. */
   private plainBits = 0;
   private flushed = true;
 
@@ -73,19 +73,22 @@ export class V42bisEncoder {
   flush(): void {
     if (this.flushed) return;
     this.flushed = true;
-    if (this.compressed) {
-      this.endString(this.matcher.string);
-      this.matcher.open = false;
-      if (this.bitCount > 0) this.sendAndAlign(CONTROL.FLUSH);
-    }
-    this.test.countFlush();
+    this.test.countString(this.matcher.string, this.plainBits, true);
+    this.plainBits = 0;
+    if (!this.compressed) return;
+    this.sendString(this.matcher.string);
+    this.matcher.open = false;
+    if (this.bitCount > 0) this.sendAndAlign(CONTROL.FLUSH);
   }
 
   private endString(codeword: number): void {
-    this.test.countString(codeword, this.plainBits);
+    if (!this.flushed) this.test.countString(codeword, this.plainBits, false);
     this.plainBits = 0;
-    if (!this.compressed) return;
-    // 7.4. C3 is always 2^C2.
+    if (this.compressed) this.sendString(codeword);
+  }
+
+  /** 7.4. C3 is always 2^C2. */
+  private sendString(codeword: number): void {
     while (codeword >> this.c2 !== 0) {
       this.send(CONTROL.STEPUP);
       this.c2++;
