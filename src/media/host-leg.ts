@@ -90,7 +90,7 @@ export class HostLeg implements Leg {
     const { socket } = this;
     if (!socket || this.stopped) return;
     if (this.pending.length > 0 && this.take(this.pending)) socket.resume();
-    const waiting = this.end.toParty.length;
+    const waiting = this.end.toParty.available;
     if (waiting > 0 && this.connected && socket.writable && socket.writableLength < WRITE_OCTETS) {
       const octets = Buffer.allocUnsafe(waiting);
       socket.write(octets.subarray(0, this.port.read(octets)));

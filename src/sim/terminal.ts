@@ -52,7 +52,7 @@ export class Terminal extends Duplex {
   }
 
   private deliver(): void {
-    const waiting = this.circuit.toParty.length;
+    const waiting = this.circuit.toParty.available;
     if (waiting === 0) return;
     const octets = Buffer.alloc(waiting);
     const count = this.port.read(octets);

@@ -39,37 +39,66 @@ export class Channel implements SymbolSink {
   /** The writer stops when the channel is full, so a backlog does not mean that its clock is fast. */
   pausable = false;
 
+  /** In-band flow control has stopped the reader, which gets nothing but an expedited symbol. */
+  halted = false;
+  /** Sees each symbol as it is written, and keeps it out of the channel by returning true. */
+  intercept: ((symbol: number) => boolean) | undefined;
+
   /** Symbols that found the channel full, and all after them: the reader never gets data with a hole. */
   overflowed = 0;
   /** Characters that the reader has taken. */
   delivered = 0;
   /** How many of those came with the wrong parity. */
   parityErrors = 0;
+  /** Symbols in the channel. */
   length = 0;
+  /** How many of those start a break. */
+  breaks = 0;
 
   private readonly ring = new Uint16Array(CHANNEL_CAPACITY);
   private head = 0;
+  private expedited = -1;
 
   get free(): number {
     return CHANNEL_CAPACITY - this.length;
   }
 
+  /** Symbols that the reader may take now. */
+  get available(): number {
+    return (this.halted ? 0 : this.length) + (this.expedited < 0 ? 0 : 1);
+  }
+
   write(symbol: number): void {
-    if (this.length === CHANNEL_CAPACITY || this.overflowed > 0) this.overflowed++;
-    else this.ring[(this.head + this.length++) % CHANNEL_CAPACITY] = symbol;
+    if (this.intercept?.(symbol)) return;
+    if (this.length === CHANNEL_CAPACITY || this.overflowed > 0) {
+      this.overflowed++;
+      return;
+    }
+    this.ring[(this.head + this.length++) % CHANNEL_CAPACITY] = symbol;
+    if (symbol === SYMBOL.breakStart) this.breaks++;
+  }
+
+  /** Puts a flow control character ahead of the data. It replaces one that has not been read. */
+  expedite(symbol: number): void {
+    this.expedited = symbol;
   }
 
   /** The next symbol, or -1. */
   peek(): number {
-    return this.length === 0 ? -1 : this.ring[this.head]!;
+    if (this.expedited >= 0) return this.expedited;
+    return this.length === 0 || this.halted ? -1 : this.ring[this.head]!;
   }
 
   /** Takes the next symbol, or gives -1. */
   read(): number {
     const symbol = this.peek();
-    if (symbol < 0) return symbol;
+    if (symbol === this.expedited) {
+      this.expedited = -1;
+      return symbol;
+    }
     this.head = (this.head + 1) % CHANNEL_CAPACITY;
     this.length--;
+    if (symbol === SYMBOL.breakStart) this.breaks--;
     if (!isCharacter(symbol)) return symbol;
     this.delivered++;
     if (symbol & SYMBOL.parityError) this.parityErrors++;

@@ -29,7 +29,7 @@ export class OctetPort {
   read(octets: Uint8Array): number {
     const { toParty } = this.end;
     let count = 0;
-    while (count < octets.length && toParty.length > 0) {
+    while (count < octets.length && toParty.available > 0) {
       const symbol = toParty.read();
       if (isCharacter(symbol)) octets[count++] = symbol;
       else if (symbol === SYMBOL.breakStart) this.breaks++;

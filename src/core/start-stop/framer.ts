@@ -67,7 +67,7 @@ export class Framer implements BitSource {
       this.stopElementsDue--;
       this.setElements(1, 1);
     } else {
-      if (!this.enabled || this.channel.length === 0) return false;
+      if (!this.enabled || this.channel.available === 0) return false;
       const symbol = this.channel.read();
       if (isCharacter(symbol)) this.loadCharacter(symbol);
       else if (symbol === SYMBOL.breakStart) this.breakElements = 0;
