@@ -31,8 +31,13 @@ numbers:
     numbers: [{ called: "4930100", mobile: "1001", bearer: { modem: "V.32", userRate: 9600 } }],
   });
   expect(config.routes).toStrictEqual([
-    { called: "2323", to: { kind: "tcp", host: "127.0.0.1", port: 2323 } },
-    { called: "*", to: { kind: "trunk", trunk: pstn } },
+    {
+      called: "2323",
+      to: { kind: "tcp", host: "127.0.0.1", port: 2323 },
+      flowControl: "outband",
+      parity: "strip",
+    },
+    { called: "*", to: { kind: "trunk", trunk: pstn }, flowControl: "outband", parity: "strip" },
   ]);
 });
 
@@ -50,6 +55,7 @@ describe("defaults", () => {
       trunks: [],
       routes: [],
       numbers: [],
+      rlp: { t1Ms: 780, n2: 6, window: 61, compression: true },
       media: { workers: undefined },
       log: { level: "info" },
     });
@@ -67,10 +73,31 @@ test.each([
   ["admin: { listen: '[::1]:0' }", { admin: { listen: { address: "::1", port: 0 } } }],
   ["rtp: { address: '[::1]', ports: 3 - 6 }", { rtp: { address: "::1", ports: { first: 3, last: 6 } } }],
   ["log: { level: WARN }\nmedia: { workers: 3 }", { log: { level: "warn" }, media: { workers: 3 } }],
+  [
+    "rlp: { t1: 2550, n2: 255, window: 1, compression: False }",
+    { rlp: { t1Ms: 2550, n2: 255, window: 1, compression: false } },
+  ],
+  [
+    "routes: [{ called: 1, to: telnet:h:23, flowControl: xon-xoff }, { called: 2, to: RFC2217://h:1, parity: pass }]",
+    {
+      routes: [
+        { to: { kind: "telnet" }, flowControl: "xon-xoff" },
+        { to: { kind: "rfc2217" }, parity: "pass" },
+      ],
+    },
+  ],
   ["records: ../log/calls", { records: "/etc/log/calls" }],
   [
-    "trunks: { Isdn: { peer: udp:h, codecs: clearMode } }\nroutes: [{ called: 1A#, to: TRUNK:isdn, stopBits: 2 }]",
-    { routes: [{ called: "1a#", stopBits: 2, to: { trunk: { name: "Isdn", codecs: ["CLEARMODE"] } } }] },
+    "trunks: { Isdn: { peer: udp:h, codecs: clearMode } }\nroutes: [{ called: 1A#, to: TRUNK:isdn, format: 8n2 }]",
+    {
+      routes: [
+        {
+          called: "1a#",
+          format: { dataBits: 8, parity: "none", stopBits: 2 },
+          to: { trunk: { name: "Isdn", codecs: ["CLEARMODE"] } },
+        },
+      ],
+    },
   ],
   [
     "routes:\n- &first { called: 0049301, to: &host tcp://h:23 }\n- { called: +4930, to: *host }\n- { <<: *first, called: 0b1 }",
@@ -104,13 +131,20 @@ describe("warnings", () => {
 });
 
 describe("a plain object", () => {
-  test("may hold numbers, arrays and undefined", () => {
-    const routes = [{ called: 2323, to: "tcp:h:23", stopBits: 2 }];
-    const input = { mobile: { mncc: "mncc" }, admin: undefined, media: { workers: 1 }, routes };
+  test("may hold numbers, booleans, arrays and undefined", () => {
+    const routes = [{ called: 2323, to: "tcp:h:23" }];
+    const input = {
+      mobile: { mncc: "mncc" },
+      admin: undefined,
+      media: { workers: 1 },
+      rlp: { compression: false },
+      routes,
+    };
     expect(accepted(decodeConfig(input)).config).toMatchObject({
       mobile: { mncc: resolve("mncc") },
       media: { workers: 1 },
-      routes: [{ called: "2323", stopBits: 2 }],
+      rlp: { compression: false },
+      routes: [{ called: "2323" }],
     });
   });
 

@@ -46,7 +46,7 @@ export function parseEndpoint(
 
 /** Splits "scheme:rest", or "scheme://rest" as fingers used to URLs type it. */
 export function splitScheme(text: string): { scheme: string; rest: string } {
-  const [, scheme = "", rest = ""] = /^([a-z]+):(?:\/\/)?(.*)$/i.exec(text) ?? [];
+  const [, scheme = "", rest = ""] = /^([a-z][a-z\d]*):(?:\/\/)?(.*)$/i.exec(text) ?? [];
   return { scheme: scheme.toLowerCase(), rest: rest.trim() };
 }
 

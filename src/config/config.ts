@@ -20,6 +20,13 @@ export interface Config {
   readonly trunks: readonly Trunk[];
   readonly routes: readonly Route[];
   readonly numbers: readonly { readonly called: string; readonly mobile: string; readonly bearer: Bearer }[];
+  /** The bounds of what the gateway agrees to in XID. */
+  readonly rlp: {
+    readonly t1Ms: number;
+    readonly n2: number;
+    readonly window: number;
+    readonly compression: boolean;
+  };
   readonly media: { readonly workers: number | undefined };
   readonly log: { readonly level: "debug" | "info" | "warn" | "error" };
 }

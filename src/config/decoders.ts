@@ -43,17 +43,18 @@ function all<A>(results: readonly t.Validation<A>[]): t.Validation<A[]> {
 
 const isAbsent = (input: unknown): input is null | undefined => input === undefined || input === null;
 
-/** A single value. A file gives text and a program may give a number, so both are read as text. */
+/** A single value. A file gives text and a program may give a number or a boolean, so all are read as text. */
 export function scalar<A>(parse: Parser<A>): Decoder<A> {
   return decoder("scalar", (input, context) => {
     // Every parser refuses the empty text, and so says what it wants in place of a list or of nothing.
-    const result = parse(typeof input === "string" || typeof input === "number" ? String(input).trim() : "");
+    const isScalar = typeof input === "string" || typeof input === "number" || typeof input === "boolean";
+    const result = parse(isScalar ? String(input).trim() : "");
     return E.isRight(result) ? result : mismatch(input, context, result.left);
   });
 }
 
 /** One of the given words, in any letter case. */
-export function oneOf<const A extends string | number>(...choices: readonly A[]): Decoder<A> {
+export function oneOf<const A extends string | number | boolean>(...choices: readonly A[]): Decoder<A> {
   return scalar((text) =>
     E.fromNullable(alternatives(choices.map(String)))(
       choices.find((choice) => String(choice).toLowerCase() === text.toLowerCase()),
@@ -144,6 +145,22 @@ export function section<F extends Fields>(fields: F): Decoder<Section<F>> {
       Object.fromEntries(result.right.filter(([, value]) => value !== undefined)) as Section<F>,
     );
   });
+}
+
+/** Adds a rule that joins several keys of a section. `fault` words a breach, which is blamed on `key`. */
+export function withRule<A>(
+  type: Decoder<A>,
+  key: string,
+  fault: (value: A) => string | undefined,
+): Decoder<A> {
+  return decoder(type.name, (input, context) =>
+    E.flatMap(type.validate(input, context), (value) => {
+      const message = fault(value);
+      return message === undefined
+        ? t.success(value)
+        : t.failure<A>(input, t.appendContext(context, key, t.unknown), message);
+    }),
+  );
 }
 
 export function problemsOf(errors: t.Errors): Problem[] {

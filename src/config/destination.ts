@@ -1,7 +1,7 @@
 /** Where a route leads: the `to` key. */
 
 import * as E from "fp-ts/lib/Either.js";
-import type { Destination, Trunk } from "../core/routing/route.js";
+import type { Destination, Host, Trunk } from "../core/routing/route.js";
 import { parseEndpoint, splitScheme } from "./addresses.js";
 import type { Parser } from "./decoders.js";
 import { alternatives, quote } from "./problem.js";
@@ -11,10 +11,12 @@ type Target = Exclude<Destination, { kind: "trunk" }> | { readonly kind: "trunk"
 
 type Kind = (rest: string, form: string, trunkNames: readonly string[]) => E.Either<string, Target>;
 
-const tcp: Kind = (rest, form) =>
-  E.flatMap(parseEndpoint(rest, form, "peer"), ({ address, port }) =>
-    E.right({ kind: "tcp", host: address, port } as const),
-  );
+const host =
+  (kind: Host["kind"]): Kind =>
+  (rest, form) =>
+    E.flatMap(parseEndpoint(rest, form, "peer"), ({ address, port }) =>
+      E.right({ kind, host: address, port }),
+    );
 
 const trunk: Kind = (rest, form, trunkNames) => {
   const alike = trunkNames.filter((name) => name.toLowerCase() === rest.toLowerCase());
@@ -24,7 +26,12 @@ const trunk: Kind = (rest, form, trunkNames) => {
   return E.left(`${form} with a name from trunks (${defined})`);
 };
 
-const KINDS: Readonly<Record<string, Kind>> = { "tcp:HOST:PORT": tcp, "trunk:NAME": trunk };
+const KINDS: Readonly<Record<string, Kind>> = {
+  "tcp:HOST:PORT": host("tcp"),
+  "telnet:HOST:PORT": host("telnet"),
+  "rfc2217:HOST:PORT": host("rfc2217"),
+  "trunk:NAME": trunk,
+};
 
 export function target(trunkNames: readonly string[]): Parser<Target> {
   return (text) => {

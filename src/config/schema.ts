@@ -3,6 +3,7 @@
 import * as E from "fp-ts/lib/Either.js";
 import * as t from "io-ts";
 import { parseCbst } from "../core/negotiation/cbst.js";
+import { parseFormat } from "../core/routing/format.js";
 import type { SipAddress } from "../core/routing/route.js";
 import { mediaAddress, parseEndpoint, portRange, sipAddress } from "./addresses.js";
 import type { Config } from "./config.js";
@@ -16,10 +17,11 @@ import {
   scalar,
   section,
   withDefault,
+  withRule,
 } from "./decoders.js";
 import { resolveTarget, target } from "./destination.js";
 import type { Problem } from "./problem.js";
-import { filePath, integer, numberPattern, socketPath, telephoneNumber } from "./values.js";
+import { filePath, integer, numberPattern, rlpTimer, socketPath, telephoneNumber } from "./values.js";
 
 const DEFAULT_SIP_LISTENER: SipAddress = { transport: "udp", host: "127.0.0.1", port: 5060 };
 const MOST_WORKERS = 256;
@@ -41,11 +43,18 @@ function trunkNamesIn(input: unknown): string[] {
 
 /** Relative paths start from `folder`. */
 export function decodeSchema(input: unknown, folder: string): E.Either<Problem[], Config> {
-  const route = section({
+  const routeKeys = section({
     called: scalar(numberPattern),
     to: scalar(target(trunkNamesIn(input))),
-    stopBits: optional(oneOf(1, 2)),
+    format: optional(scalar(parseFormat)),
+    flowControl: withDefault(oneOf("outband", "xon-xoff", "none"), "outband"),
+    parity: optional(oneOf("strip", "pass")),
   });
+  const route = withRule(routeKeys, "parity", ({ to, parity }) =>
+    to.kind === "trunk" && parity
+      ? "expected this key only on a route to a host, found it on one to a trunk, which always gets the parity bit"
+      : undefined,
+  );
 
   const decoded = section({
     mobile: section({ mncc: scalar(socketPath(folder)) }),
@@ -59,19 +68,30 @@ export function decodeSchema(input: unknown, folder: string): E.Either<Problem[]
     trunks: named(trunk),
     routes: list(route),
     numbers: list(number),
+    rlp: section({
+      t1: withDefault(scalar(rlpTimer), 780),
+      n2: withDefault(scalar(integer(1, 255)), 6),
+      window: withDefault(scalar(integer(1, 61)), 61),
+      compression: withDefault(oneOf(true, false), true),
+    }),
     media: section({ workers: optional(scalar(integer(1, MOST_WORKERS))) }),
     log: section({ level: withDefault(oneOf("debug", "info", "warn", "error"), "info") }),
   }).decode(input);
   if (E.isLeft(decoded)) return E.left(problemsOf(decoded.left));
 
-  const { sip, admin, records, trunks, routes, media } = decoded.right;
+  const { sip, admin, records, trunks, routes, rlp, media } = decoded.right;
   const listen = sip.listen ?? [];
   return E.right({
     ...decoded.right,
     sip: { ...sip, listen: listen.length === 0 && trunks.length > 0 ? [DEFAULT_SIP_LISTENER] : listen },
     admin: admin.listen && { ...admin, listen: admin.listen },
     records,
-    routes: routes.map((entry) => ({ ...entry, to: resolveTarget(entry.to, trunks) })),
+    routes: routes.map((entry) => ({
+      ...entry,
+      to: resolveTarget(entry.to, trunks),
+      parity: entry.parity ?? "strip",
+    })),
+    rlp: { t1Ms: rlp.t1, n2: rlp.n2, window: rlp.window, compression: rlp.compression },
     media: { ...media, workers: media.workers },
   });
 }

@@ -35,6 +35,12 @@ export function integer(least: number, most: number): Parser<number> {
       : E.left(`a whole number from ${least} to ${most}`);
 }
 
+/** XID carries RLP's timers as one octet, in units of 10 ms. */
+export const rlpTimer: Parser<number> = (text) =>
+  E.isRight(integer(100, 2550)(text)) && Number(text) % 10 === 0
+    ? E.right(Number(text))
+    : E.left("milliseconds from 100 to 2550, in steps of 10");
+
 function dialled(syntax: RegExp, expected: string): Parser<string> {
   return (text) => (syntax.test(text) ? E.right(text.toLowerCase()) : E.left(expected));
 }

@@ -106,7 +106,7 @@ export class Session implements Ticked {
   private createLeg(side: Side, plan: MediaPlan): Leg {
     const legPlan = plan[side];
     const end = this.circuit[side];
-    if (legPlan.kind === "tcp") {
+    if ("host" in legPlan) {
       const host = new HostLeg(legPlan, end, {
         connected: () => this.emit({ type: "host-connected" }),
         ended: (cause) => this.emit({ type: "leg-ended", side, by: "party", cause }),

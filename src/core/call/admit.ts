@@ -26,7 +26,7 @@ function admit(setup: Setup, policy: Policy): E.Either<Cause, Admission> {
     E.Do,
     E.bind("service", () => negotiate(setup.bearer, setup.access)),
     E.bind("route", () => (setup.called === "" ? E.left(NO_NUMBER) : findRoute(policy.routes, setup.called))),
-    E.bind("fixed", ({ service, route }) => selectFixedService(service, route.to)),
+    E.bind("fixed", ({ service, route }) => selectFixedService(service, route)),
   );
 }
 
@@ -43,7 +43,7 @@ export function startCall(id: string, setup: Setup, policy: Policy, now: number)
   }
 
   const { route, service, fixed } = result.right;
-  const format = { ...service.bearer.format, stopBits: route.stopBits ?? service.bearer.format.stopBits };
+  const format = route.format ?? service.bearer.format;
   return [
     { ...call, admission: result.right, phase: { name: "assigning" } },
     [

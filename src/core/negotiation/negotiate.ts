@@ -6,7 +6,7 @@ import { CAUSE, type Cause } from "../../../codecs/cause.js";
 import { TRANSPARENT_RATES } from "../../../codecs/v110.js";
 import type { Codec } from "../call/party.js";
 import type { LegPlan, StreamPlan } from "../pipeline/plan.js";
-import type { Destination } from "../routing/route.js";
+import type { Route } from "../routing/route.js";
 import type { Access } from "./access.js";
 
 export interface Service {
@@ -55,9 +55,12 @@ export function negotiate(bearer: Bearer, access: Access): E.Either<Cause, Servi
 }
 
 /** Selects the interworking function towards a destination (9.2.1.1, 9.2.1.2). */
-export function selectFixedService({ bearer }: Service, to: Destination): E.Either<Cause, FixedService> {
+export function selectFixedService(
+  { bearer }: Service,
+  { to, parity }: Route,
+): E.Either<Cause, FixedService> {
   // A host takes the characters as they are, so the modem that the mobile names does not matter.
-  if (to.kind !== "trunk") return E.right({ leg: to, codecs: [] });
+  if (to.kind !== "trunk") return E.right({ leg: { ...to, parity, userRate: bearer.userRate }, codecs: [] });
 
   const { name } = to.trunk;
   if (bearer.transfer === "udi") {

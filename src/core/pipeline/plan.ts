@@ -6,15 +6,15 @@ import type { Endpoint, RemoteMedia } from "../call/party.js";
 import type { Side } from "../circuit/circuit.js";
 import type { LegReport } from "../legs/leg.js";
 import type { ModemPlan } from "../legs/modem-leg.js";
+import type { Host, HostParity } from "../routing/route.js";
 import type { RtpReport } from "../rtp/stream.js";
 
 export type StreamPlan =
   { readonly kind: "transparent"; readonly userRate: number } | ({ readonly kind: "modem" } & ModemPlan);
 
-export interface HostPlan {
-  readonly kind: "tcp";
-  readonly host: string;
-  readonly port: number;
+export interface HostPlan extends Host {
+  readonly parity: HostParity;
+  readonly userRate: number;
 }
 
 export type LegPlan = StreamPlan | HostPlan;
