@@ -25,6 +25,7 @@ export const CAUSE = {
   incompatibleDestination: 88,
   invalidMandatoryInformation: 96,
   recoveryOnTimerExpiry: 102,
+  protocolError: 111,
   interworking: 127,
 } as const;
 
