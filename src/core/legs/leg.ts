@@ -8,7 +8,7 @@ export type LegEvent =
   /** A step in the leg's start-up, or a change in its state, in words for the log. */
   | { readonly type: "progress"; readonly text: string }
   /** The leg cannot go on. */
-  | { readonly type: "ended"; readonly cause: Cause };
+  | { readonly type: "ended"; readonly cause: Cause; readonly by: "party" | "gateway" };
 
 export type LegListener = (event: LegEvent) => void;
 
@@ -22,8 +22,12 @@ export interface Leg {
   stop(): void;
   /** After `stop`: the leg will write no more to the circuit. */
   readonly stopped: boolean;
+  /** The circuit has no more data for the party. A leg with a link of its own can end it in good order. */
+  finish?(): void;
   /** All that the leg has read from the circuit has had time to reach its party. */
   readonly flushed: boolean;
+  /** What the leg has read from the circuit, but its party has not acknowledged. */
+  readonly unconfirmed?: number;
   report(): LegReport;
   close(): void;
 }

@@ -154,6 +154,6 @@ export class ModemLeg implements StreamLeg {
           value: CAUSE.incompatibleDestination,
           reason: `No ${plan.modulation} modem answered within ${CARRIER_WAIT_MS / 1000} s: ours was still ${PHASES[modem.phase]}.`,
         };
-    this.listener({ type: "ended", cause });
+    this.listener({ type: "ended", by: "gateway", cause });
   }
 }

@@ -114,6 +114,7 @@ export class TransparentLeg implements StreamLeg {
           this.enter("stopped");
           this.listener({
             type: "ended",
+            by: "gateway",
             cause: { value: CAUSE.recoveryOnTimerExpiry, reason: this.whyNoSync() },
           });
         }

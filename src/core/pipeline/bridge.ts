@@ -31,7 +31,10 @@ export class Bridge {
     if (this.done) return;
     if (this.left) {
       const { length } = this.circuit[this.left].fromParty;
-      this.done = this.legs[this.left].stopped && length === 0 && this.legs[otherSide(this.left)].flushed;
+      if (!this.legs[this.left].stopped || length > 0) return;
+      const staying = this.legs[otherSide(this.left)];
+      staying.finish?.();
+      this.done = staying.flushed;
       if (this.done) this.listener({ type: "drained" });
       return;
     }
@@ -53,6 +56,13 @@ export class Bridge {
 
   report(side: Side): SideReport {
     const { delivered, parityErrors, length, overflowed } = this.circuit[side].toParty;
-    return { delivered, undelivered: length + overflowed, parityErrors, leg: this.legs[side].report() };
+    const leg = this.legs[side];
+    const unconfirmed = Math.min(leg.unconfirmed ?? 0, delivered);
+    return {
+      delivered: delivered - unconfirmed,
+      undelivered: length + overflowed + unconfirmed,
+      parityErrors,
+      leg: leg.report(),
+    };
   }
 }

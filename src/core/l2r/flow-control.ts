@@ -1,0 +1,57 @@
+/** Flow control of the relay, towards the mobile and towards the fixed network (09.07 9.2.4.5). */
+
+import { CHANNEL_CAPACITY, type Channel, type CircuitEnd } from "../circuit/circuit.js";
+
+export type FlowControlKind = "outband" | "xon-xoff" | "none";
+
+const XON = 0x11;
+const XOFF = 0x13;
+
+/** 9.2.4.6: flow control starts when a buffer is half full. It ends at a quarter, so that it does not flap. */
+function congested(buffer: Channel, was: boolean): boolean {
+  return buffer.length >= CHANNEL_CAPACITY / 2 || (was && buffer.length > CHANNEL_CAPACITY / 4);
+}
+
+/**
+ * Out of band, the fixed side needs nothing from here: a leg that can hold its party back does so when the
+ * channel is full.
+ */
+export class FlowControl {
+  /** "Flow control active" is to be sent over the radio (9.2.4.5.2). */
+  stopPeer = false;
+  /** No data is to be sent over the radio. */
+  stoppedByPeer = false;
+
+  private receiveCongested = false;
+  private transmitCongested = false;
+  private sentXoff = false;
+
+  constructor(
+    private readonly kind: FlowControlKind,
+    private readonly end: CircuitEnd,
+  ) {
+    if (kind !== "xon-xoff") return;
+    // They take effect as they arrive, not when their turn in the buffer comes, and never cross the radio.
+    end.toParty.intercept = (symbol) => {
+      if (symbol !== XON && symbol !== XOFF) return false;
+      end.fromParty.halted = symbol === XOFF;
+      return true;
+    };
+  }
+
+  /** `peerActive` is the X bit from the radio. */
+  step(peerActive: boolean): void {
+    if (this.kind === "none") return;
+    const { fromParty, toParty } = this.end;
+    this.receiveCongested = congested(fromParty, this.receiveCongested);
+    this.stopPeer = this.receiveCongested || fromParty.halted || !toParty.x;
+    this.stoppedByPeer = peerActive;
+    if (this.kind === "outband") return;
+
+    // 9.2.4.5.1
+    this.transmitCongested = congested(toParty, this.transmitCongested);
+    const xoff = this.transmitCongested || peerActive;
+    if (xoff !== this.sentXoff) fromParty.expedite(xoff ? XOFF : XON);
+    this.sentXoff = xoff;
+  }
+}
