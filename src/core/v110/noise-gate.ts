@@ -12,8 +12,6 @@ import type { SymbolSink } from "../circuit/circuit.js";
 
 /** Noise with clean status bits is sparse: a longer burst is data. */
 const LONGEST_FALSE_BURST = 8;
-/** A pause that no run of characters has, even at 300 bit/s. */
-const BURST_PAUSE_MS = 50;
 /** One frame with flicker may be a bit error. */
 const FLICKERS_IN_NOISE = 2;
 /** Constant flicker delays data by this many look-ahead times at most. */
@@ -32,9 +30,11 @@ export class NoiseGate implements SymbolSink {
   private sinceFlickerMs = Infinity;
   private sinceReleaseMs = Infinity;
 
+  /** A pause longer than `burstPauseMs` ends a burst. */
   constructor(
     private readonly sink: SymbolSink,
     private readonly lookAheadMs: number,
+    private readonly burstPauseMs: number,
   ) {}
 
   write(symbol: number): void {
@@ -53,7 +53,7 @@ export class NoiseGate implements SymbolSink {
       return;
     }
     this.heldMs += ms;
-    const inBurst = this.count > LONGEST_FALSE_BURST || this.sinceReleaseMs <= BURST_PAUSE_MS;
+    const inBurst = this.count > LONGEST_FALSE_BURST || this.sinceReleaseMs <= this.burstPauseMs;
     const due = quiet
       ? inBurst || this.heldMs > this.lookAheadMs
       : this.heldMs > LONGEST_HOLD * this.lookAheadMs;

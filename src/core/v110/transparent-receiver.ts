@@ -1,6 +1,6 @@
 /** From V.110 frames to filtered status and characters: RA1 and RA0 of the transparent service. */
 
-import type { CharacterFormat } from "../../../codecs/character-format.js";
+import { characterBits, type CharacterFormat } from "../../../codecs/character-format.js";
 import {
   frameDurationMs,
   HALF_BITS,
@@ -61,7 +61,8 @@ export class TransparentReceiver implements FrameSink {
     this.rate = transparentRate(options.userRate);
     this.frameMs = frameDurationMs(this.rate.intermediate);
     this.guardMs = options.guardMs;
-    this.gate = new NoiseGate(sink, options.lookAheadMs);
+    const characterMs = (1000 * characterBits(options.format)) / options.userRate;
+    this.gate = new NoiseGate(sink, options.lookAheadMs, characterMs + this.frameMs);
     this.deframer = new Deframer(transparentLine(options.userRate, options.format), this.gate);
   }
 
