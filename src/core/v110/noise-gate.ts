@@ -9,8 +9,9 @@
  */
 
 import type { SymbolSink } from "../circuit/circuit.js";
+import { BLOCK_MS } from "../rtp/block.js";
 
-/** Noise with clean status bits is sparse: a longer burst is data. */
+/** Noise with clean status bits is sparse or brief: a longer burst that outlasts a block is data. */
 const LONGEST_FALSE_BURST = 8;
 /** One frame with flicker may be a bit error. */
 const FLICKERS_IN_NOISE = 2;
@@ -53,7 +54,8 @@ export class NoiseGate implements SymbolSink {
       return;
     }
     this.heldMs += ms;
-    const inBurst = this.count > LONGEST_FALSE_BURST || this.sinceReleaseMs <= this.burstPauseMs;
+    const longBurst = this.count > LONGEST_FALSE_BURST && this.heldMs > BLOCK_MS;
+    const inBurst = longBurst || this.sinceReleaseMs <= this.burstPauseMs;
     const due = quiet
       ? inBurst || this.heldMs > this.lookAheadMs
       : this.heldMs > LONGEST_HOLD * this.lookAheadMs;
