@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { BLOCK_OCTETS } from "../../src/core/rtp/block.js";
 
 export const ERASURE = "erasure";
@@ -54,4 +55,14 @@ export function pack(bits) {
 
 export function unpack(octets) {
   return [...octets].map((octet) => [...octet.toString(2).padStart(8, "0")].reverse().join("")).join("");
+}
+
+/** Octets with long runs of zeros, which is what framing has to tell from its own pattern. */
+export function sparseOctets(length) {
+  const octet = fc.oneof(
+    fc.constant(0),
+    fc.nat(7).map((bit) => 1 << bit),
+    fc.nat(255),
+  );
+  return fc.array(octet, { minLength: length, maxLength: length }).map((octets) => Uint8Array.from(octets));
 }
