@@ -1,100 +1,91 @@
-/** A fixed leg to a TCP host. */
+/** A fixed leg to a host: the life of its connection. What is spoken on it is in core/host. */
 
-import { connect, type Socket } from "node:net";
 import { CAUSE, type Cause } from "../../codecs/cause.js";
 import type { CircuitEnd } from "../core/circuit/circuit.js";
+import { createHostProtocol, type HostProtocol } from "../core/host/index.js";
 import type { Leg, LegReport } from "../core/legs/leg.js";
-import { OctetPort } from "../core/legs/octet-port.js";
 import type { HostPlan } from "../core/pipeline/plan.js";
 import { hostAndPort } from "../core/routing/find-route.js";
+import { HostSocket } from "./host-socket.js";
 
 const CONNECT_WAIT_MS = 10_000;
 /** How long a closed call's socket stays, for the host to take the last data and close its side. */
 const LINGER_MS = 30_000;
 const KEEP_ALIVE_MS = 60_000;
-/** What is read ahead of the circuit. The rest waits in the kernel, which holds the host back. */
-const READ_OCTETS = 16_384;
-/** What may wait for a host that does not read, beyond the kernel's buffer. */
-const WRITE_OCTETS = 4096;
 
 export interface HostListener {
   connected(): void;
+  progress(text: string): void;
   ended(cause: Cause): void;
 }
 
 export class HostLeg implements Leg {
   stopped = false;
 
-  private socket: Socket | undefined;
-  private readonly port: OctetPort;
+  private readonly socket = new HostSocket((octets) => this.take(octets));
+  private readonly protocol: HostProtocol;
   private readonly name: string;
   /** Read from the host, and not yet in the circuit. The socket is paused while there is any. */
   private pending: Uint8Array = new Uint8Array(0);
   private connected = false;
+  /** The protocol has opened, and the call has been answered. */
+  private ready = false;
   /** Why the host is gone. It is reported when its last data is in the circuit. */
   private gone: Cause | undefined;
 
   constructor(
     private readonly plan: HostPlan,
-    private readonly end: CircuitEnd,
+    end: CircuitEnd,
     private readonly listener: HostListener,
   ) {
-    this.port = new OctetPort(end);
+    const { socket } = this;
     this.name = hostAndPort(plan.host, plan.port);
+    this.protocol = createHostProtocol(plan, end, {
+      get backlog() {
+        return socket.writable ? socket.writableLength : 0;
+      },
+      send: (octets, characters) => socket.send(octets, characters),
+      ready: () => {
+        this.ready = true;
+        listener.connected();
+      },
+      incompatible: (complaint) => {
+        this.gone ??= this.cause(CAUSE.incompatibleDestination, complaint);
+      },
+      note: (remark) => listener.progress(`the host ${this.name} ${remark}`),
+    });
   }
 
   get flushed(): boolean {
-    return (this.socket?.writableLength ?? 0) === 0;
+    return this.socket.writableLength === 0 && this.protocol.flushed;
+  }
+
+  get unconfirmed(): number {
+    return this.socket.unwritten;
   }
 
   connect(): void {
-    const socket = connect({
-      host: this.plan.host,
-      port: this.plan.port,
-      noDelay: true,
-      keepAlive: true,
-      keepAliveInitialDelay: KEEP_ALIVE_MS,
-      timeout: CONNECT_WAIT_MS,
-      onread: {
-        buffer: Buffer.allocUnsafeSlow(READ_OCTETS),
-        callback: (count, buffer) => this.take(buffer.subarray(0, count)),
-      },
-    });
-    this.socket = socket;
+    const { socket } = this;
     socket.on("connect", () => {
-      socket.setTimeout(0);
+      socket.setTimeout(0).setNoDelay(true).setKeepAlive(true, KEEP_ALIVE_MS);
       this.connected = true;
-      this.port.open();
-      this.listener.connected();
+      this.protocol.open(performance.now());
     });
     socket.on("timeout", () => {
-      this.gone ??= {
-        value: CAUSE.noUserResponding,
-        reason: `The host ${this.name} did not respond within ${CONNECT_WAIT_MS / 1000} s.`,
-      };
+      this.gone ??= this.cause(CAUSE.noUserResponding, `did not respond within ${CONNECT_WAIT_MS / 1000} s`);
       socket.destroy();
     });
-    socket.on(
-      "end",
-      () =>
-        (this.gone ??= {
-          value: CAUSE.normalClearing,
-          reason: `The host ${this.name} closed the connection.`,
-        }),
-    );
+    socket.on("end", () => (this.gone ??= this.causeOfEnd()));
     socket.on("error", (error: NodeJS.ErrnoException) => (this.gone ??= this.causeOf(error)));
+    socket.setTimeout(CONNECT_WAIT_MS).connect(this.plan.port, this.plan.host);
   }
 
   /** Moves data both ways. */
-  poll(): void {
-    const { socket } = this;
-    if (!socket || this.stopped) return;
-    if (this.pending.length > 0 && this.take(this.pending)) socket.resume();
-    const waiting = this.end.toParty.available;
-    if (waiting > 0 && this.connected && socket.writable && socket.writableLength < WRITE_OCTETS) {
-      const octets = Buffer.allocUnsafe(waiting);
-      socket.write(octets.subarray(0, this.port.read(octets)));
-    }
+  poll(now: number): void {
+    if (this.stopped) return;
+    if (this.pending.length > 0 && this.take(this.pending)) this.socket.resume();
+    // This goes on after a failed write, or the circuit would overflow before the host's last data is through.
+    if (this.connected && !this.gone) this.protocol.step(now);
     if (this.gone && this.pending.length === 0) {
       this.stopped = true;
       this.listener.ended(this.gone);
@@ -109,18 +100,27 @@ export class HostLeg implements Leg {
     this.stopped = true;
   }
 
+  otherPartyLeft(): void {
+    this.protocol.ignoreData?.();
+  }
+
   report(): LegReport {
-    return { breaksDropped: this.port.breaks };
+    const { unwritten, sendError } = this.socket;
+    return {
+      ...this.protocol.report(),
+      unwritten,
+      ...(sendError && { sendError: sendError.code ?? sendError.message }),
+    };
   }
 
   close(): void {
     this.stopped = true;
     const { socket } = this;
-    if (!socket) return;
     if (!this.connected || socket.destroyed) {
       socket.destroy();
       return;
     }
+    this.protocol.close?.();
     // Closing with data unread would send a reset, and the host could lose what we sent last.
     const linger = setTimeout(() => socket.destroy(), LINGER_MS);
     socket.once("close", () => clearTimeout(linger));
@@ -131,20 +131,37 @@ export class HostLeg implements Leg {
   /** False pauses the socket, which leaves its buffer to us. */
   private take(octets: Uint8Array): boolean {
     if (this.stopped) return true;
-    this.pending = octets.subarray(this.port.write(octets));
+    this.pending = octets.subarray(this.protocol.receive(octets));
     return this.pending.length === 0;
   }
 
+  private causeOfEnd(): Cause {
+    // The kernel reports a reset once. If a write got it, reading ends as after an orderly close, and only
+    // EPIPE says that the host's FIN, and so all of its data, had come first.
+    const { sendError } = this.socket;
+    if (sendError && sendError.code !== "EPIPE") return this.causeOf(sendError);
+    return this.ready
+      ? this.cause(CAUSE.normalClearing, "closed the connection")
+      : this.cause(
+          CAUSE.destinationOutOfOrder,
+          "closed the connection before it had agreed to COM-PORT-OPTION",
+        );
+  }
+
   private causeOf({ code = "unknown error" }: NodeJS.ErrnoException): Cause {
-    if (this.connected)
+    if (this.connected) {
       return {
         value: CAUSE.normalUnspecified,
         reason: `The connection to the host ${this.name} broke (${code}).`,
       };
-    const reason =
-      code === "ECONNREFUSED"
-        ? `The host ${this.name} refused the connection.`
-        : `The host ${this.name} cannot be reached (${code}).`;
-    return { value: CAUSE.destinationOutOfOrder, reason };
+    }
+    return this.cause(
+      CAUSE.destinationOutOfOrder,
+      code === "ECONNREFUSED" ? "refused the connection" : `cannot be reached (${code})`,
+    );
+  }
+
+  private cause(value: number, predicate: string): Cause {
+    return { value, reason: `The host ${this.name} ${predicate}.` };
   }
 }

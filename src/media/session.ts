@@ -2,7 +2,7 @@
 
 import { CAUSE } from "../../codecs/cause.js";
 import type { Dsp } from "../../dsp/modem.js";
-import { createCircuit, type Circuit, type Side } from "../core/circuit/circuit.js";
+import { createCircuit, otherSide, type Circuit, type Side } from "../core/circuit/circuit.js";
 import type { Leg, StreamLeg } from "../core/legs/leg.js";
 import { Bridge } from "../core/pipeline/bridge.js";
 import type { MediaCommand, MediaEvent, MediaPlan, SideReport } from "../core/pipeline/plan.js";
@@ -63,6 +63,7 @@ export class Session implements Ticked {
       case "drain": {
         const socket = this.sockets.get(command.left);
         if (socket) socket.muted = true;
+        this.hosts.get(otherSide(command.left))?.otherPartyLeft();
         this.bridge.drain(command.left);
         break;
       }
@@ -89,7 +90,7 @@ export class Session implements Ticked {
           });
         }
       }
-      for (const host of this.hosts.values()) host.poll();
+      for (const host of this.hosts.values()) host.poll(now);
       this.bridge.poll();
     } catch (error) {
       this.fault(error);
@@ -109,6 +110,7 @@ export class Session implements Ticked {
     if ("host" in legPlan) {
       const host = new HostLeg(legPlan, end, {
         connected: () => this.emit({ type: "host-connected" }),
+        progress: (text) => this.emit({ type: "progress", text }),
         ended: (cause) => this.emit({ type: "leg-ended", side, by: "party", cause }),
       });
       this.hosts.set(side, host);
