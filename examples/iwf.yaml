@@ -22,6 +22,6 @@ trunks:
 
 routes: # the first match wins
   - called: "2323"
-    to: tcp:127.0.0.1:2323
+    to: tcp:127.0.0.1:2323 # or telnet: or rfc2217:, see docs/hosts.md
   - called: "*"
     to: trunk:pstn
