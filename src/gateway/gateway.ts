@@ -47,7 +47,10 @@ export async function openGateway(config: Config, log: Logger): Promise<Gateway>
       metrics.count(record);
       records?.write(record);
     };
-    const switchboard = new Switchboard({ routes: config.routes }, { media, sip, log, onRecord });
+    const switchboard = new Switchboard(
+      { routes: config.routes, rlp: config.rlp },
+      { media, sip, log, onRecord },
+    );
     const mncc = keep(
       new MnccClient(config.mobile.mncc, log, (setup, caller) => switchboard.setup(setup, caller)),
     );

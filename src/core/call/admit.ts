@@ -4,7 +4,8 @@ import * as E from "fp-ts/lib/Either.js";
 import { pipe } from "fp-ts/lib/function.js";
 import { CAUSE, type Cause } from "../../../codecs/cause.js";
 import { describeBearer } from "../negotiation/describe.js";
-import { negotiate, selectFixedService } from "../negotiation/negotiate.js";
+import { negotiate, selectFixedService, selectMobileLeg } from "../negotiation/negotiate.js";
+import type { RlpSettings } from "../rlp/parameters.js";
 import { describeDestination, findRoute } from "../routing/find-route.js";
 import type { Route } from "../routing/route.js";
 import type { Setup } from "./party.js";
@@ -14,6 +15,7 @@ import type { Admission, Call, Transition } from "./types.js";
 
 export interface Policy {
   readonly routes: readonly Route[];
+  readonly rlp: RlpSettings;
   /** Set while the gateway takes no calls. */
   readonly closed?: Cause | undefined;
 }
@@ -43,6 +45,7 @@ export function startCall(id: string, setup: Setup, policy: Policy, now: number)
   }
 
   const { route, service, fixed } = result.right;
+  const mobile = selectMobileLeg(service, route, policy.rlp);
   const format = route.format ?? service.bearer.format;
   return [
     { ...call, admission: result.right, phase: { name: "assigning" } },
@@ -53,7 +56,7 @@ export function startCall(id: string, setup: Setup, policy: Policy, now: number)
         type: "caller",
         command: service.chosen ? { type: "proceed", bearer: service.bearer } : { type: "proceed" },
       },
-      { type: "media", command: { type: "open", plan: { format, mobile: service.leg, fixed: fixed.leg } } },
+      { type: "media", command: { type: "open", plan: { format, mobile, fixed: fixed.leg } } },
       { type: "timer", ms: TIMERS.assigning },
     ],
   ];

@@ -137,7 +137,7 @@ function answered(call: Admitted, input: CallEvent): Transition | undefined {
     [
       { type: "clear", side: left, cause: ending.cause },
       media({ type: "drain", left }),
-      { type: "timer", ms: drainingMs(call.admission.service.bearer.userRate) },
+      { type: "timer", ms: drainingMs(call.admission.fixed.leg.userRate) },
     ],
   ];
 }

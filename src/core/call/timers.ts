@@ -14,7 +14,7 @@ const LONGEST_CHARACTER_BITS = 12;
 /** Covers the synchronisation of a mobile that was still connecting when the other side left. */
 const DRAINING_MARGIN_MS = 30_000;
 
-/** Time to send a full buffer. */
+/** Time to send a full buffer at the fixed side's rate, which is never the faster of the two. */
 export function drainingMs(userRate: number): number {
   return Math.ceil((1000 * CHANNEL_CAPACITY * LONGEST_CHARACTER_BITS) / userRate) + DRAINING_MARGIN_MS;
 }

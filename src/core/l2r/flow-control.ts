@@ -1,8 +1,7 @@
 /** Flow control of the relay, towards the mobile and towards the fixed network (09.07 9.2.4.5). */
 
 import { CHANNEL_CAPACITY, type Channel, type CircuitEnd } from "../circuit/circuit.js";
-
-export type FlowControlKind = "outband" | "xon-xoff" | "none";
+import type { FlowControl } from "../routing/route.js";
 
 const XON = 0x11;
 const XOFF = 0x13;
@@ -16,7 +15,7 @@ function congested(buffer: Channel, was: boolean): boolean {
  * Out of band, the fixed side needs nothing from here: a leg that can hold its party back does so when the
  * channel is full.
  */
-export class FlowControl {
+export class FlowController {
   /** "Flow control active" is to be sent over the radio (9.2.4.5.2). */
   stopPeer = false;
   /** No data is to be sent over the radio. */
@@ -27,7 +26,7 @@ export class FlowControl {
   private sentXoff = false;
 
   constructor(
-    private readonly kind: FlowControlKind,
+    private readonly kind: FlowControl,
     private readonly end: CircuitEnd,
   ) {
     if (kind !== "xon-xoff") return;

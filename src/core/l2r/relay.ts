@@ -6,14 +6,15 @@ import type { CircuitEnd } from "../circuit/circuit.js";
 import type { RadioChannel } from "../radio/channel.js";
 import { RlpLink, type RlpEvent, type RlpUser } from "../rlp/link.js";
 import { sameCompression, type Compression, type RlpRole, type RlpSettings } from "../rlp/parameters.js";
-import { FlowControl, type FlowControlKind } from "./flow-control.js";
+import type { FlowControl } from "../routing/route.js";
+import { FlowController } from "./flow-control.js";
 import { L2rReceiver } from "./receiver.js";
 import { L2rTransmitter } from "./transmitter.js";
 
 export interface RelayOptions {
   readonly role: RlpRole;
   readonly rlp: RlpSettings;
-  readonly flowControl: FlowControlKind;
+  readonly flowControl: FlowControl;
 }
 
 export interface RelayListener {
@@ -28,7 +29,7 @@ export class Relay implements RlpUser {
 
   private readonly transmitter: L2rTransmitter;
   private readonly receiver: L2rReceiver;
-  private readonly flow: FlowControl;
+  private readonly flow: FlowController;
   private compression: Compression = { send: undefined, receive: undefined };
   private negotiated = false;
   private upAt = Infinity;
@@ -43,7 +44,7 @@ export class Relay implements RlpUser {
     this.link = new RlpLink(options.role, options.rlp, channel, this);
     this.transmitter = new L2rTransmitter(end.toParty, end.format);
     this.receiver = new L2rReceiver(end.fromParty, end.format, () => this.transmitter.acknowledgementsDue++);
-    this.flow = new FlowControl(options.flowControl, end);
+    this.flow = new FlowController(options.flowControl, end);
     // RNR stops the peer even without flow control.
     end.fromParty.pausable = true;
   }
@@ -78,6 +79,13 @@ export class Relay implements RlpUser {
     receiver.pull(link.receiver);
     if (receiver.error !== undefined)
       this.giveUp(CAUSE.protocolError, `The mobile's data cannot be read: ${receiver.error}.`);
+
+    if (link.receiver.overrun) {
+      this.giveUp(
+        CAUSE.protocolError,
+        `The mobile went on past its RLP window without repeating I frame ${link.receiver.taken}.`,
+      );
+    }
 
     flow.step((receiver.status & L2R_STATUS.x) !== 0);
     // 9.2.4.8: status is only passed on. A line's going OFF keeps its place behind the data.

@@ -5,7 +5,8 @@ import type { Bearer, DataBearer } from "../../../codecs/bearer.js";
 import { CAUSE, type Cause } from "../../../codecs/cause.js";
 import { TRANSPARENT_RATES } from "../../../codecs/v110.js";
 import type { Codec } from "../call/party.js";
-import type { LegPlan, StreamPlan } from "../pipeline/plan.js";
+import type { HostPlan, StreamPlan } from "../pipeline/plan.js";
+import type { RlpSettings } from "../rlp/parameters.js";
 import type { Route } from "../routing/route.js";
 import type { Access } from "./access.js";
 
@@ -14,14 +15,15 @@ export interface Service {
   readonly bearer: DataBearer & { readonly userRate: number };
   /** The mobile left a choice to us, and has to be told. */
   readonly chosen: boolean;
-  readonly leg: StreamPlan;
 }
 
 export interface FixedService {
-  readonly leg: LegPlan;
+  readonly leg: HostPlan | Extract<StreamPlan, { kind: "modem" }>;
   /** What to offer a trunk. */
   readonly codecs: readonly Codec[];
 }
+
+const V21_RATE = 300;
 
 function notImplemented(reason: string): E.Either<Cause, never> {
   return E.left({ value: CAUSE.bearerServiceNotImplemented, reason });
@@ -43,15 +45,19 @@ export function negotiate(bearer: Bearer, access: Access): E.Either<Cause, Servi
   if (userRate === "1200/75" || !TRANSPARENT_RATES.has(userRate)) {
     return notImplemented(`${access.name} has no channel for ${userRate} bit/s.`);
   }
-  if (connectionElement === "non-transparent") {
-    return notImplemented("Non-transparent calls are not supported. Set the mobile's AT+CBST to end in 0.");
-  }
+  // OsmoMSC has already assigned a transparent channel to a mobile that offers both.
+  const assigned = connectionElement === "non-transparent" ? connectionElement : "transparent";
   return E.right({
-    // OsmoMSC has already assigned a transparent channel to a mobile that offers both.
-    bearer: { ...bearer, userRate, connectionElement: "transparent" },
-    chosen: connectionElement !== "transparent",
-    leg: { kind: "transparent", userRate },
+    bearer: { ...bearer, userRate, connectionElement: assigned },
+    chosen: assigned !== connectionElement,
   });
+}
+
+/** Selects the rate adaptation, and the relay if any, towards the mobile (9.2.3, 9.2.4). */
+export function selectMobileLeg({ bearer }: Service, { flowControl }: Route, rlp: RlpSettings): StreamPlan {
+  const { userRate, connectionElement } = bearer;
+  if (connectionElement === "transparent") return { kind: "transparent", userRate };
+  return { kind: "non-transparent", role: "iwf", radioRate: userRate > 4800 ? 12 : 6, rlp, flowControl };
 }
 
 /** Selects the interworking function towards a destination (9.2.1.1, 9.2.1.2). */
@@ -68,8 +74,12 @@ export function selectFixedService(
       `Unrestricted digital calls to a trunk (${name}) are not supported, only modem calls.`,
     );
   }
-  // 9.2.3: a transparent call is held to the signalled speed, even when it names an autobauding modem.
-  if (bearer.userRate !== 300 || (bearer.modem !== "V.21" && bearer.modem !== "autobauding")) {
+  // 9.2.1.1: only a non-transparent call may autobaud. A transparent one is held to the signalled speed.
+  const anySpeed = bearer.modem === "autobauding" && bearer.connectionElement === "non-transparent";
+  if (
+    !anySpeed &&
+    (bearer.userRate !== V21_RATE || (bearer.modem !== "V.21" && bearer.modem !== "autobauding"))
+  ) {
     return notImplemented(
       `The call to trunk ${name} needs modem ${bearer.modem} at ${bearer.userRate} bit/s, and the pool has only V.21 at 300.`,
     );
@@ -82,7 +92,7 @@ export function selectFixedService(
     });
   }
   return E.right({
-    leg: { kind: "modem", modulation: "V.21", role: "caller", userRate: bearer.userRate },
+    leg: { kind: "modem", modulation: "V.21", role: "caller", userRate: V21_RATE },
     codecs,
   });
 }

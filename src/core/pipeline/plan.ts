@@ -7,10 +7,13 @@ import type { Side } from "../circuit/circuit.js";
 import type { LegReport } from "../legs/leg.js";
 import type { ModemPlan } from "../legs/modem-leg.js";
 import type { Host, HostParity } from "../routing/route.js";
+import type { NonTransparentPlan } from "../legs/non-transparent-leg.js";
 import type { RtpReport } from "../rtp/stream.js";
 
 export type StreamPlan =
-  { readonly kind: "transparent"; readonly userRate: number } | ({ readonly kind: "modem" } & ModemPlan);
+  | { readonly kind: "transparent"; readonly userRate: number }
+  | ({ readonly kind: "non-transparent" } & NonTransparentPlan)
+  | ({ readonly kind: "modem" } & ModemPlan);
 
 export interface HostPlan extends Host {
   readonly parity: HostParity;

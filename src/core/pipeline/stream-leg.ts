@@ -2,6 +2,7 @@ import type { Dsp } from "../../../dsp/modem.js";
 import type { CircuitEnd } from "../circuit/circuit.js";
 import type { LegListener, StreamLeg } from "../legs/leg.js";
 import { ModemLeg } from "../legs/modem-leg.js";
+import { NonTransparentLeg } from "../legs/non-transparent-leg.js";
 import { TransparentLeg } from "../legs/transparent-leg.js";
 import type { StreamPlan } from "./plan.js";
 
@@ -14,6 +15,8 @@ export function createStreamLeg(
   switch (plan.kind) {
     case "transparent":
       return new TransparentLeg(plan.userRate, end, listener);
+    case "non-transparent":
+      return new NonTransparentLeg(plan, end, listener);
     case "modem":
       return new ModemLeg(plan, dsp, end, listener);
   }

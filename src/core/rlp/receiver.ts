@@ -14,6 +14,14 @@ import type { Timing } from "./timing.js";
 /** A gap up to this size needs no evidence that frames were lost. Copies show far larger ones. */
 const CREDIBLE_GAP = 16;
 
+/** With this many frames outstanding, a new frame under a number that is in use has come all the way round. */
+const NEARLY_ROUND = MODULUS - 8;
+
+function differ(a: Uint8Array, b: Uint8Array): boolean {
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return true;
+  return false;
+}
+
 interface Slot {
   /** It stays after delivery, to recognise copies. */
   readonly info: Uint8Array;
@@ -24,6 +32,8 @@ interface Slot {
 export class RlpReceiver {
   /** SREJ and REJ frames sent. */
   rejects = 0;
+  /** The peer has gone on past its window, so a later frame would be taken for the missing one. None is taken now. */
+  overrun = false;
 
   private readonly slots: Slot[];
   /** V(R), and one more than the highest frame stored, not reduced by the modulus. */
@@ -50,6 +60,11 @@ export class RlpReceiver {
     return this.slot(this.expected).present;
   }
 
+  /** Frames taken since the link was set up or reset. */
+  get taken(): number {
+    return this.expected;
+  }
+
   /** Frames that are here, or known to be missing, and have not been taken. */
   get outstanding(): number {
     return this.high - this.expected;
@@ -67,7 +82,7 @@ export class RlpReceiver {
   reset(): void {
     for (const slot of this.slots) slot.present = false;
     this.expected = this.high = this.unaccounted = 0;
-    this.rejectDue = false;
+    this.rejectDue = this.overrun = false;
     this.rejectedAt = -Infinity;
   }
 
@@ -80,7 +95,12 @@ export class RlpReceiver {
     const ahead = (ns + MODULUS - (this.expected % MODULUS)) % MODULUS;
     const n = this.expected + ahead;
     const slot = this.slot(n);
-    if (ahead >= this.parameters.receiveWindow || slot.present) return;
+    if (ahead >= this.parameters.receiveWindow || slot.present) {
+      this.overrun ||=
+        this.outstanding >= NEARLY_ROUND && (slot.present || n >= MODULUS) && differ(info, slot.info);
+      return;
+    }
+    if (this.overrun) return;
 
     if (n >= this.high) {
       if (!this.isNew(n, info)) {
@@ -124,9 +144,7 @@ export class RlpReceiver {
     // A sender that has sent our highest frame has had the acknowledgement for all more than a window before.
     if (n < MODULUS || n - MODULUS < this.high - this.parameters.receiveWindow) return true;
     if (n - this.high > CREDIBLE_GAP + this.unaccounted) return false;
-    const old = this.slot(n).info;
-    for (let i = 0; i < info.length; i++) if (info[i] !== old[i]) return true;
-    return false;
+    return differ(info, this.slot(n).info);
   }
 
   private raiseHigh(n: number): void {
