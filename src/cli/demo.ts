@@ -22,9 +22,10 @@ interface DemoCall {
 
 // prettier-ignore
 const CALLS: readonly DemoCall[] = [
-  { title: "9600 bit/s to a TCP host", called: HOST_NUMBER, cbst: "71,0,0", format: "8N1", octets: 1500, clearedBy: "mobile" },
-  { title: "4800 bit/s 7E1 on a half-rate channel to a TCP host, which hangs up", called: HOST_NUMBER, cbst: "70,0,0", format: "7E1", halfRate: true, octets: 500, clearedBy: "far end" },
-  { title: "300 bit/s over a SIP trunk to a V.21 modem", called: "5551234", cbst: "1,0,0", format: "8N1", octets: 60, clearedBy: "mobile" },
+  { title: "non-transparent 9600 bit/s to a TCP host", called: HOST_NUMBER, cbst: "71,0,1", format: "8N1", octets: 2000, clearedBy: "mobile" },
+  { title: "transparent 9600 bit/s to a TCP host", called: HOST_NUMBER, cbst: "71,0,0", format: "8N1", octets: 1500, clearedBy: "mobile" },
+  { title: "transparent 4800 bit/s 7E1 on a half-rate channel to a TCP host, which hangs up", called: HOST_NUMBER, cbst: "70,0,0", format: "7E1", halfRate: true, octets: 500, clearedBy: "far end" },
+  { title: "transparent 300 bit/s over a SIP trunk to a V.21 modem", called: "5551234", cbst: "1,0,0", format: "8N1", octets: 60, clearedBy: "mobile" },
 ];
 const CALL_LIMIT_MS = 60_000;
 const POLL_MS = 20;

@@ -39,10 +39,11 @@ program
     "-c, --config <file>",
     "play the MSC for this configuration's gateway; without it, the far end echoes",
   )
-  .option("--bearer <speed,name,ce>", "the bearer as AT+CBST values", bearerOption)
+  .option("--bearer <speed,name,ce>", "the bearer as AT+CBST values (default: 71,0,1)", bearerOption)
   .option("--format <8N1>", "data bits, parity and stop bits", formatOption)
   .option("--calling <number>", "the mobile's own number", "1001")
   .option("--half-rate", "use a half-rate channel")
+  .option("--compress", "ask for V.42bis in a non-transparent call")
   .action(async (number: string, options: DialOptions) => (await import("./dial.js")).dial(number, options));
 
 program

@@ -23,6 +23,8 @@ const MAX_DOWNLINK_BLOCKS = 100;
 
 export interface BtsOptions {
   readonly intermediate: IntermediateRate;
+  /** The 14.5 kbit/s channel has A-TRAU frames in place of V.110. */
+  readonly aTrau: boolean;
   readonly halfRate: boolean;
   /** The channel coding of 2400 bit/s and below loses whole blocks to signalling, instead of bits. */
   readonly signallingStealsBlocks: boolean;
@@ -100,7 +102,7 @@ export class Bts {
     const datagram = new Uint8Array(RTP_HEADER_OCTETS + BLOCK_OCTETS);
     const block = datagram.subarray(RTP_HEADER_OCTETS);
     this.mobile.transmit(block);
-    if (disturbed) this.damage(block);
+    if (disturbed && !this.options.aTrau) this.damage(block);
     writeRtpHeader(datagram, this.header);
     this.header.sequence = (this.header.sequence + 1) & 0xffff;
     this.header.timestamp = (this.header.timestamp + BLOCK_OCTETS) >>> 0;
@@ -108,6 +110,8 @@ export class Bts {
   }
 
   private aligned(block: Uint8Array): boolean {
+    // An A-TRAU frame fills the packet, and starts with sixteen zeros and a one.
+    if (this.options.aTrau) return block.subarray(0, 8).every((octet) => octet < 0x40) && block[8]! >= 0x80;
     const used = this.options.intermediate === 16 ? 0xc0 : 0x80;
     return block.every((octet, i) => {
       const at = i % this.frameOctets;

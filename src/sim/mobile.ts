@@ -1,6 +1,9 @@
 /** The terminal adaptation function of a simulated mobile. */
 
 import type { CircuitEnd } from "../core/circuit/circuit.js";
+import { NonTransparentLeg } from "../core/legs/non-transparent-leg.js";
+import type { RadioRate } from "../core/radio/channel.js";
+import type { RlpSettings } from "../core/rlp/parameters.js";
 import { BLOCK_MS, type OctetSink, type OctetSource } from "../core/rtp/block.js";
 import { FrameSync } from "../core/v110/frame-sync.js";
 import { transparentRate } from "../core/v110/transparent-line.js";
@@ -17,10 +20,14 @@ export interface MobileAdapter extends OctetSink, OctetSource {
   readonly ready: boolean;
   /** All that it has taken from the terminal has gone out. */
   readonly flushed: boolean;
+  /** It has given the call up. */
+  readonly failed: boolean;
 }
 
 /** Like OsmocomBB's: OFF until its terminal attaches, and no data until the network's S and X bits are ON. */
 export class TransparentMobile implements MobileAdapter {
+  readonly failed = false;
+
   private readonly receiver: TransparentReceiver;
   private readonly sync: FrameSync;
   private readonly transmitter: TransparentTransmitter;
@@ -60,5 +67,51 @@ export class TransparentMobile implements MobileAdapter {
     this.transmitter.setStatus(attached, attached, attached);
     this.transmitter.framer.enabled = this.ready;
     this.transmitter.transmit(block);
+  }
+}
+
+/** RLP and L2R are symmetrical, so this is the gateway's own leg in the other role. */
+export class NonTransparentMobile implements MobileAdapter {
+  failed = false;
+
+  private readonly leg: NonTransparentLeg;
+
+  constructor(
+    radioRate: RadioRate,
+    rlp: RlpSettings,
+    private readonly end: CircuitEnd,
+  ) {
+    this.leg = new NonTransparentLeg(
+      { role: "mobile", radioRate, rlp, flowControl: "outband" },
+      end,
+      (event) => {
+        // The network's DISC is no failure: its DISCONNECT follows.
+        this.failed ||= event.type === "ended" && event.by !== "party";
+      },
+    );
+  }
+
+  get ready(): boolean {
+    return this.end.fromParty.sb;
+  }
+
+  get flushed(): boolean {
+    return this.leg.unconfirmed === 0;
+  }
+
+  start(): void {
+    this.leg.start();
+  }
+
+  receive(octets: Uint8Array, start: number, end: number): void {
+    this.leg.receive(octets, start, end);
+  }
+
+  gap(octets: number): void {
+    this.leg.gap(octets);
+  }
+
+  transmit(block: Uint8Array): void {
+    this.leg.transmit(block);
   }
 }

@@ -1,18 +1,16 @@
 /** One call of the simulated MSC: its MNCC messages with the recorded timing, its RTP, and its mobile. */
 
 import type { Socket } from "node:dgram";
-import type { DataBearer } from "../../codecs/bearer.js";
 import { CAUSE } from "../../codecs/cause.js";
 import type { MnccRtp, MnccSignal } from "../../codecs/mncc/index.js";
 import { writeSdp } from "../../codecs/sip/sdp.js";
-import { TRANSPARENT_RATES } from "../../codecs/v110.js";
 import type { Endpoint } from "../core/call/party.js";
 import { createCircuit } from "../core/circuit/circuit.js";
-import { transparentRate } from "../core/v110/transparent-line.js";
 import type { Ticked, Ticker } from "../media/ticker.js";
+import { assignChannel, type ChannelRequest } from "./assignment.js";
 import { Bts, CLEARMODE_PAYLOAD_TYPE, type BtsOptions } from "./bts.js";
 import { seededRandom } from "./line.js";
-import { TransparentMobile, type MobileAdapter } from "./mobile.js";
+import type { MobileAdapter } from "./mobile.js";
 import { Terminal } from "./terminal.js";
 
 const ASSIGNMENT_MS = 600;
@@ -20,14 +18,10 @@ const ASSIGNMENT_MS = 600;
 const RADIO_EXCHANGE_MS = 170;
 /** The noise of that reply starts a little before the MSC has the message. */
 const NOISE_LEAD_MS = 20;
-/** What the MSC assigns, without a word, to a bearer that it does not know. */
-const FALLBACK_RATE = 2400;
 
-export interface DialOptions {
+export interface DialOptions extends ChannelRequest {
   readonly called: string;
   readonly calling?: string;
-  readonly bearer: DataBearer;
-  readonly halfRate?: boolean;
 }
 
 export interface CallPlant {
@@ -63,17 +57,12 @@ export class MscCall implements Ticked {
     this.connected = new Promise((resolve) => (this.onConnected = resolve));
     this.ended = new Promise((resolve) => (this.onEnded = resolve));
 
-    const { called, calling = "1001", bearer, halfRate = false } = options;
-    const userRate =
-      typeof bearer.userRate === "number" && TRANSPARENT_RATES.has(bearer.userRate)
-        ? bearer.userRate
-        : FALLBACK_RATE;
+    const { called, calling = "1001", bearer } = options;
     const circuit = createCircuit(bearer.format);
     this.terminal = new Terminal(circuit.fixed);
-    this.mobile = new TransparentMobile(userRate, circuit.mobile);
-    const { intermediate } = transparentRate(userRate);
-    const signallingStealsBlocks = userRate <= 2400 && !halfRate;
-    this.channel = { intermediate, halfRate, signallingStealsBlocks, random: seededRandom(plant.callref) };
+    const { mobile, reported, ...channel } = assignChannel(options, circuit.mobile);
+    this.mobile = mobile;
+    this.channel = { ...channel, random: seededRandom(plant.callref) };
 
     const { callref } = plant;
     const media = plant.socket.address();
@@ -83,8 +72,6 @@ export class MscCall implements Ticked {
       sessionId: 0,
       version: 0,
     });
-    // OsmoMSC reports one stop bit, whatever the mobile says.
-    const reported = { ...bearer, format: { ...bearer.format, stopBits: 1 } } as const;
     plant.send({
       type: "SETUP_IND",
       callref,
@@ -107,12 +94,10 @@ export class MscCall implements Ticked {
     return this.terminal.sent && this.mobile.flushed;
   }
 
-  hangUp(): void {
+  hangUp(cause: number = CAUSE.normalClearing): void {
     if (this.state === "clearing" || this.state === "ended") return;
     this.state = "clearing";
-    this.fromMobile(() =>
-      this.plant.send({ type: "DISC_IND", callref: this.plant.callref, cause: CAUSE.normalClearing }),
-    );
+    this.fromMobile(() => this.plant.send({ type: "DISC_IND", callref: this.plant.callref, cause }));
   }
 
   receive(message: MnccSignal | MnccRtp): void {
@@ -155,6 +140,7 @@ export class MscCall implements Ticked {
     const next = this.bts!.poll(now);
     this.terminal.pump();
     if (this.mobile.ready) this.onConnected(true);
+    if (this.mobile.failed) this.hangUp(CAUSE.temporaryFailure);
     return next;
   }
 
