@@ -1,53 +1,64 @@
-/** `--signal csd`: the V.110 frames of a data call, from a capture of its RTP. */
+/** `--signal csd`: finds the traffic channel in a capture, and hands it to the decoder for its service. */
 
 import { isCapture } from "../../../codecs/capture/index.js";
-import { FORMAT_8N1, formatName } from "../../../codecs/character-format.js";
-import { readEBits, readStatus, STATUS, type IntermediateRate } from "../../../codecs/v110.js";
+import { readEBits, type IntermediateRate } from "../../../codecs/v110.js";
+import type { RadioChannel } from "../../core/radio/channel.js";
+import { RADIO_CHANNELS } from "../../core/radio/index.js";
 import { FrameSync, type FrameSink } from "../../core/v110/frame-sync.js";
-import { transparentRate, userRateOf } from "../../core/v110/transparent-line.js";
-import { TransparentReceiver } from "../../core/v110/transparent-receiver.js";
+import { userRateOf } from "../../core/v110/transparent-line.js";
 import type { DecodeOptions } from "./options.js";
 import { Findings } from "./output.js";
+import { decodeRlp, type HeardFrame } from "./rlp.js";
+import { readRlpText } from "./rlp-text.js";
 import { describeFlow, playFlow, selectFlows, type RtpFlow } from "./rtp-flow.js";
+import { decodeTransparent } from "./transparent.js";
 
-/** A recording has no DISCONNECT to mark the noise of clearing, but there is no hurry either. */
-const LOOK_AHEAD_MS = 250;
+/** `ms` is how much of the stream fits the service. */
+type Channel = { readonly flow: RtpFlow; readonly ms: number } & (
+  { readonly userRate: number } | { readonly radio: RadioChannel }
+);
 
-interface Channel {
-  readonly flow: RtpFlow;
-  readonly intermediate: IntermediateRate;
-  /** Undefined unless the E bits keep to one transparent rate. */
-  readonly userRate: number | undefined;
+function surveyTransparent(flow: RtpFlow, intermediate: IntermediateRate): Channel[] {
+  const seen = new Array<number>(8).fill(0);
+  const count: FrameSink = {
+    frame(frame, aligned): void {
+      if (aligned) seen[readEBits(frame) & 7]!++;
+    },
+    erasure: () => undefined,
+  };
+  playFlow(flow, new FrameSync(intermediate, count), new Findings());
+  const most = Math.max(...seen);
+  const userRate = userRateOf(intermediate, seen.indexOf(most));
+  return userRate === undefined ? [] : [{ flow, userRate, ms: (most * 80) / intermediate }];
+}
+
+function rlpFrames(flow: RtpFlow, radio: RadioChannel, findings = new Findings()): HeardFrame[] {
+  const frames: HeardFrame[] = [];
+  const receiver = radio.receiver({
+    frame: (octets) => frames.push({ timeMs: findings.timeMs, octets: octets.slice() }),
+    erasure: () => frames.push({ timeMs: findings.timeMs }),
+  });
+  playFlow(flow, receiver, findings);
+  if (receiver.alignmentErrors > 0)
+    findings.notes.push(`the parts of an RLP frame were out of turn ${receiver.alignmentErrors} times`);
+  return frames;
 }
 
 /** Recognises the channel from the frames, as the BTS wrote them. */
-function surveyChannel(flow: RtpFlow): Channel | undefined {
-  const [best] = ([16, 8] as const)
-    .map((intermediate) => {
-      const seen = new Array<number>(8).fill(0);
-      const count: FrameSink = {
-        frame(frame, aligned): void {
-          if (aligned) seen[readEBits(frame) & 7]!++;
-        },
-        erasure: () => undefined,
-      };
-      playFlow(flow, new FrameSync(intermediate, count), new Findings());
-      return { intermediate, seen, total: seen.reduce((a, b) => a + b) };
-    })
-    .sort((a, b) => b.total - a.total);
-  if (!best?.total) return undefined;
-  const { intermediate, seen, total } = best;
-  const most = Math.max(...seen);
-  return {
+function survey(flow: RtpFlow): Channel[] {
+  const nonTransparent = RADIO_CHANNELS.map((radio) => ({
     flow,
-    intermediate,
-    userRate: 2 * most > total ? userRateOf(intermediate, seen.indexOf(most)) : undefined,
-  };
+    radio,
+    ms: radio.frameMs * rlpFrames(flow, radio).filter(({ octets }) => octets).length,
+  }));
+  return [...surveyTransparent(flow, 16), ...surveyTransparent(flow, 8), ...nonTransparent]
+    .filter(({ ms }) => ms > 0)
+    .sort((a, b) => b.ms - a.ms)
+    .slice(0, 1);
 }
 
 function findChannel(bytes: Uint8Array, options: DecodeOptions, notes: string[]): Channel {
-  if (!isCapture(bytes)) throw new Error("--signal csd needs a pcap or pcapng file");
-  const channels = selectFlows(bytes, options, notes).flatMap((flow) => surveyChannel(flow) ?? []);
+  const channels = selectFlows(bytes, options, notes).flatMap(survey);
   const [first] = channels;
   if (!first) throw new Error("the RTP holds no V.110 frames");
   // The mobile's media gateway sends first.
@@ -60,54 +71,41 @@ function findChannel(bytes: Uint8Array, options: DecodeOptions, notes: string[])
   return channel;
 }
 
-function frameFields(frame: Uint8Array, aligned: boolean): object {
-  const status = readStatus(frame);
-  const line = (mask: number): string =>
-    (status & mask) === 0 ? "on" : (status & mask) === mask ? "off" : "mixed";
-  const e = Array.from({ length: 7 }, (_, i) => (readEBits(frame) >> i) & 1).join("");
-  return {
-    hex: Buffer.from(frame).toString("hex"),
-    aligned,
-    e,
-    sa: line(STATUS.sa),
-    sb: line(STATUS.sb),
-    x: line(STATUS.x),
-  };
+function checkBearer({ bearer }: DecodeOptions, userRate: number | undefined): void {
+  if (!bearer) return;
+  if (bearer.synchronous) throw new Error("synchronous calls are not supported");
+  // A mobile that offers both may have got either.
+  const excluded = userRate === undefined ? "transparent" : "non-transparent";
+  if (bearer.connectionElement !== excluded && (userRate ?? bearer.userRate) === bearer.userRate) return;
+  const found =
+    userRate === undefined ? "non-transparent channel" : `transparent channel at ${userRate} bit/s`;
+  throw new Error(`the frames show a ${found}, which is not what --bearer says; leave it out to decode that`);
 }
 
 export function decodeCsd(bytes: Uint8Array, options: DecodeOptions): Findings {
   const findings = new Findings();
-  const { flow, userRate } = findChannel(bytes, options, findings.notes);
-  const { bearer, format = FORMAT_8N1 } = options;
-  if (bearer?.synchronous) throw new Error("synchronous calls are not supported");
-  if (userRate === undefined)
-    throw new Error("the E bits show no transparent rate, and non-transparent calls are not supported");
-  if (bearer && (bearer.userRate !== userRate || bearer.connectionElement === "non-transparent")) {
-    throw new Error(
-      `the frames show a transparent channel at ${userRate} bit/s, which is not what --bearer says; leave it out to decode that`,
+  if (!isCapture(bytes)) {
+    const { uplink, downlink } = readRlpText(bytes);
+    checkBearer(options, undefined);
+    const [frames, opposite] = options.from === "answerer" ? [downlink, uplink] : [uplink, downlink];
+    findings.notes.push(`RLP frames as text, ${frames === uplink ? "from" : "to"} the mobile`);
+    decodeRlp(frames, opposite, options, findings);
+    return findings;
+  }
+
+  const channel = findChannel(bytes, options, findings.notes);
+  const { flow } = channel;
+  checkBearer(options, "userRate" in channel ? channel.userRate : undefined);
+  if ("userRate" in channel) decodeTransparent(flow, channel.userRate, options, findings);
+  else {
+    findings.notes.push(`non-transparent, ${channel.radio.rate} kbit/s on the radio`);
+    const back = selectFlows(bytes, { signal: "csd" }, []).find(({ to }) => to === flow.from);
+    decodeRlp(
+      rlpFrames(flow, channel.radio, findings),
+      back ? rlpFrames(back, channel.radio) : [],
+      options,
+      findings,
     );
   }
-  findings.notes.push(`transparent, ${userRate} bit/s ${formatName(format)}`);
-
-  const receiver = new TransparentReceiver(
-    { userRate, format, lookAheadMs: LOOK_AHEAD_MS, guardMs: 0 },
-    findings,
-  );
-  let [on, synchronised] = [false, true];
-  const sync: FrameSync = new FrameSync(transparentRate(userRate).intermediate, {
-    erasure: () => receiver.erasure(),
-    frame(frame, aligned): void {
-      if (options.frames) findings.frame(frameFields(frame, aligned));
-      receiver.frame(frame, aligned);
-      if (receiver.on !== on) findings.event(`status ${receiver.on ? "ON" : "OFF"}`);
-      if (sync.synchronised !== synchronised)
-        findings.event(`frame synchronisation ${synchronised ? "lost" : "regained"}`);
-      [on, synchronised] = [receiver.on, sync.synchronised];
-    },
-  });
-  playFlow(flow, sync, findings);
-  receiver.finish();
-  if (receiver.gate.dropped > 0)
-    findings.notes.push(`${receiver.gate.dropped} characters were dropped as signalling noise`);
   return findings;
 }
