@@ -46,10 +46,21 @@ export class FrameSync implements OctetSink {
   }
 
   receive(octets: Uint8Array, start: number, end: number): void {
-    for (let i = start; i < end; i++) {
-      const bits = readRa2(octets[i]!, this.rate);
-      this.push(bits & 1);
-      if (this.rate === 16) this.push(bits >> 1);
+    const { rate, bitsPerOctet } = this;
+    for (let i = start; i < end;) {
+      // While nothing is being searched for, the bits need not be looked at one by one.
+      if (this.synchronised && this.due >= 8 && this.end % 8 === 0 && i + 8 / bitsPerOctet <= end) {
+        let packed = 0;
+        for (let n = 0; n < 8; n += bitsPerOctet) packed |= readRa2(octets[i++]!, rate) << n;
+        this.history[this.end >> 3] = packed;
+        this.end = (this.end + 8) % HISTORY_BITS;
+        this.due -= 8;
+        if (this.due === 0) this.completeFrame();
+      } else {
+        const bits = readRa2(octets[i++]!, rate);
+        this.push(bits & 1);
+        if (rate === 16) this.push(bits >> 1);
+      }
     }
   }
 
