@@ -52,10 +52,10 @@ describe("GSM 04.22 5.3.3: sending", () => {
     expect(numbers(peer.information(200))).toEqual([7, 8, 9, 10]);
   });
 
-  it("ignores a frame whose N(R) is outside the window", () => {
+  it("ignores an N(R) outside the window, but not the information beside it", () => {
     const peer = sending(3);
-    peer.say({ type: "REJ", ns: 0, nr: 30, info: pdu("wrong") });
-    expect([peer.information(200), peer.read(), peer.relay.unconfirmed]).toEqual([[], "", 72]);
+    peer.say({ type: "REJ", ns: 0, nr: 30, info: pdu("sound") });
+    expect([peer.information(200), peer.read(), peer.relay.unconfirmed]).toEqual([[], "sound", 72]);
   });
 
   it("polls with an S frame after T1, and repeats only what it had sent before the poll", () => {

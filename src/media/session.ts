@@ -117,9 +117,7 @@ export class Session implements Ticked {
       return host;
     }
     const leg = createStreamLeg(legPlan, end, this.resources.dsp, (event) => {
-      this.emit(
-        event.type === "progress" ? event : { type: "leg-ended", side, by: "gateway", cause: event.cause },
-      );
+      this.emit(event.type === "progress" ? event : { ...event, type: "leg-ended", side });
     });
     this.streamLegs.set(side, leg);
     return leg;

@@ -99,6 +99,7 @@ export class Relay implements RlpUser {
 
     // An XID may still follow the UA, and our first character would rule compression out.
     const mayNegotiate = this.options.rlp.compression && !this.negotiated && !this.dataHasPassed;
+    transmitter.stopped = flow.stoppedByPeer;
     transmitter.held = flow.stoppedByPeer || (mayNegotiate && link.timing.now - this.upAt < link.timing.t1Ms);
   }
 

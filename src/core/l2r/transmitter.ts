@@ -16,8 +16,10 @@ const PDU_OCTETS = 72;
 export class L2rTransmitter implements InfoSource {
   /** The SA, SB and X bits to send. */
   status = 0;
-  /** No data is sent. Status, breaks and acknowledgements still are. */
+  /** Neither data nor breaks are taken from the channel. Status and acknowledgements are still sent. */
   held = false;
+  /** The peer's flow control is what holds the data, for however long it likes. */
+  stopped = false;
   acknowledgementsDue = 0;
   /** A character has been taken from the channel. */
   used = false;
@@ -78,7 +80,7 @@ export class L2rTransmitter implements InfoSource {
     if (this.acknowledgementsDue > 0) {
       this.acknowledgementsDue--;
       this.signal = "breakAcknowledge";
-    } else if (this.held && channel.breaks > this.breaksAhead) {
+    } else if (this.stopped && channel.breaks > this.breaksAhead) {
       // A break keeps its place in data that flows, but does not wait behind data that has been stopped.
       this.breaksAhead++;
       this.signal = "break";

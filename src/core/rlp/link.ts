@@ -146,9 +146,9 @@ export class RlpLink implements RlpFrameSink, RlpFrameSource {
     }
     this.confirmed = true;
     this.finalDue ||= poll;
+    this.sender.supervise(heard);
     // Until our XID is answered we cannot know whether the information is compressed. It will come again.
-    if (this.sender.supervise(heard) && heard.ns >= 0 && !this.offer)
-      this.receiver.information(heard.ns, this.infoIn);
+    if (heard.ns >= 0 && !this.offer) this.receiver.information(heard.ns, this.infoIn);
   }
 
   // UI carries nothing that a relay could use, and REMAP belongs to a change of channel coding.

@@ -124,21 +124,20 @@ export class RlpSender {
     return n % MODULUS;
   }
 
-  /** Takes the supervisory part of a frame. False if its N(R) is outside the window. */
-  supervise({ type, nr, command, pollFinal }: Readonly<RlpHeader>): boolean {
+  /** Takes the supervisory part of a frame, unless its N(R) is outside the window. */
+  supervise({ type, nr, command, pollFinal }: Readonly<RlpHeader>): void {
     const n = this.acknowledged + ((nr + MODULUS - (this.acknowledged % MODULUS)) % MODULUS);
-    if (n > this.next) return false;
+    if (n > this.next) return;
     this.silentPolls = 0;
     if (type === "SREJ") {
       // Its N(R) acknowledges nothing.
       if (n < this.next && !this.crossed(n)) this.slot(n).due = true;
-      return true;
+      return;
     }
     this.acknowledge(n);
     this.peerBusy = type === "RNR";
     if (type === "REJ" && n < this.next && !this.crossed(n)) this.goBack(Infinity);
     if (pollFinal && !command && this.polledAt >= 0) this.endCheckpoint();
-    return true;
   }
 
   private acknowledge(n: number): void {
