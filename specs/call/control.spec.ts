@@ -1,0 +1,171 @@
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { stepCall } from "../../src/core/call/control.js";
+import { start, TO_HOST, TO_TRUNK } from "./calls.js";
+
+const LOCAL = { mobile: { address: "127.0.0.1", port: 20000 }, fixed: { address: "127.0.0.1", port: 20002 } };
+const REMOTE = { address: "127.0.0.1", port: 4002, codec: "CLEARMODE", payloadType: 120 };
+const cause = (value) => ({ value, reason: `Cause ${value}.` });
+const from = (source) => (type, rest) => ({ from: source, event: { type, ...rest } });
+const [mobile, fixed, media, gateway] = ["mobile", "fixed", "media", "gateway"].map(from);
+
+const CHANNEL = [mobile("media", { remote: REMOTE }), media("opened", { local: LOCAL })];
+const ACTIVE = [...CHANNEL, fixed("answered"), mobile("connected")];
+
+/** The effects in short, without progress and timers. */
+function brief(effects) {
+  return effects.flatMap((effect) => {
+    if (effect.type === "caller" || effect.type === "media") return effect.command.type;
+    if (effect.type === "clear") return `clear ${effect.side} ${effect.cause.value}`;
+    if (effect.type === "record") return `record ${effect.record.clearedBy} ${effect.record.cause}`;
+    return effect.type === "dial" ? "dial" : [];
+  });
+}
+
+/** Gives the effects of `events`, after `before`. */
+function after(setup, before, ...events) {
+  let [call] = start(setup);
+  for (const event of before) [call] = stepCall(call, event, 1000);
+  return events.flatMap((event) => {
+    const [next, effects] = stepCall(call, event, 2000);
+    call = next;
+    return effects;
+  });
+}
+
+describe("a mobile-originated call", () => {
+  it.each([[CHANNEL], [CHANNEL.toReversed()]])(
+    "dials only when the channel and our ports are both there",
+    ([first, second]) => {
+      expect(after(TO_TRUNK, [], first)).toEqual([]);
+      expect(brief(after(TO_TRUNK, [first], second))).toEqual(["connect-rtp", "connect-media", "dial"]);
+    },
+  );
+
+  it("alerts once, answers, and starts the media at the acknowledgement", () => {
+    const events = [
+      fixed("alerting"),
+      fixed("alerting"),
+      fixed("media", { remote: REMOTE }),
+      fixed("answered"),
+      mobile("connected"),
+      mobile("connected"),
+    ];
+    expect(brief(after(TO_TRUNK, CHANNEL, ...events))).toEqual(["alert", "connect-rtp", "answer", "start"]);
+  });
+
+  it("answers when a host accepts the connection", () => {
+    expect(brief(after(TO_HOST, [], ...CHANNEL, media("host-connected")))).toEqual([
+      "connect-rtp",
+      "connect-media",
+      "alert",
+      "connect-host",
+      "answer",
+    ]);
+  });
+
+  it.each([
+    [false, "1001"],
+    [true, undefined],
+  ])("with withheld = %s gives the trunk the calling number %s", (withheld, calling) => {
+    expect(
+      after({ ...TO_TRUNK, withheld }, [], ...CHANNEL).find(({ type }) => type === "dial"),
+    ).toMatchObject({ calling, called: "555", codecs: ["PCMU"] });
+  });
+
+  it.each([
+    ["no channel", [], 102],
+    ["no response", CHANNEL, 18],
+    ["no answer", [...CHANNEL, fixed("alerting")], 19],
+    ["no acknowledgement", [...CHANNEL, fixed("answered")], 102],
+  ])("gives up on %s", (_, before, value) => {
+    expect(brief(after(TO_TRUNK, before, gateway("timeout"), media("closed")))).toEqual([
+      `clear mobile ${value}`,
+      `clear fixed ${value}`,
+      "close",
+      `record gateway ${value}`,
+    ]);
+  });
+
+  it("passes the far end's refusal to the mobile", () => {
+    expect(brief(after(TO_TRUNK, CHANNEL, fixed("cleared", { cause: cause(17) }), media("closed")))).toEqual([
+      "clear mobile 17",
+      "clear fixed 17",
+      "close",
+      "record fixed 17",
+    ]);
+  });
+});
+
+describe("clearing", () => {
+  it.each([
+    ["mobile", "fixed"],
+    ["fixed", "mobile"],
+  ])("by the %s side keeps the %s side until its data is delivered", (left, other) => {
+    const leaves = from(left)("cleared", { cause: cause(16) });
+    expect(brief(after(TO_TRUNK, ACTIVE, leaves))).toEqual([`clear ${left} 16`, "drain"]);
+    expect(brief(after(TO_TRUNK, [...ACTIVE, leaves], media("drained"), media("closed")))).toEqual(
+      expect.arrayContaining([`clear ${other} 16`, `record ${left} 16`]),
+    );
+  });
+
+  it("still connects a mobile whose host has sent its data and closed", () => {
+    const closes = media("leg-ended", { side: "fixed", by: "party", cause: cause(16) });
+    expect(brief(after(TO_HOST, [...CHANNEL, media("host-connected")], closes, mobile("connected")))).toEqual(
+      ["clear fixed 16", "drain", "start"],
+    );
+  });
+
+  it("says so when the last data could not be delivered in time", () => {
+    const effects = after(
+      TO_TRUNK,
+      [...ACTIVE, fixed("cleared", { cause: cause(16) })],
+      gateway("timeout"),
+      media("closed"),
+    );
+    expect(effects.at(-1).record).toMatchObject({
+      cause: 102,
+      reason: "Cause 16. The mobile side did not take the last data in time.",
+    });
+  });
+});
+
+describe("in any order of events", () => {
+  const sideEvents = (side) => [side("media", { remote: REMOTE }), side("cleared", { cause: cause(16) })];
+  const event = fc.constantFrom(
+    ...sideEvents(mobile),
+    ...sideEvents(fixed),
+    ...ACTIVE,
+    ...ACTIVE,
+    fixed("alerting"),
+    ...["host-connected", "drained", "closed"].map((type) => media(type)),
+    ...["mobile", "fixed"].map((side) => media("leg-ended", { side, by: "gateway", cause: cause(102) })),
+    media("failed", { cause: cause(41) }),
+    gateway("timeout"),
+  );
+
+  it("a timer runs in every phase but the active one, and the call ends with both sides cleared and one record", () => {
+    fc.assert(
+      fc.property(
+        fc.constantFrom(TO_HOST, TO_TRUNK),
+        fc.array(event, { maxLength: 20, size: "max" }),
+        (setup, events) => {
+          let [call, all] = start(setup);
+          for (const input of [...events, gateway("hang-up", { cause: cause(41) }), gateway("timeout")]) {
+            const [next, effects] = stepCall(Object.freeze(call), input, 0);
+            [call, all] = [next, [...all, ...effects]];
+            const timerRuns = all.findLast(({ type }) => type === "timer").ms !== undefined;
+            expect(timerRuns).toBe(!["active", "ended"].includes(call.phase.name));
+          }
+          const words = brief(all).map((text) => text.replace(/ \d+$/, ""));
+          expect(words.filter((word) => word.startsWith("record"))).toHaveLength(1);
+          expect(words).toEqual(expect.arrayContaining(["clear mobile", "clear fixed", "close"]));
+          // A second SETUP_RSP would make OsmoMSC end the call three minutes later.
+          for (const once of ["answer", "dial", "connect-host", "close"])
+            expect(words.filter((word) => word === once).length).toBeLessThan(2);
+        },
+      ),
+      { numRuns: 1000 },
+    );
+  });
+});
