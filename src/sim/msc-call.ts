@@ -6,11 +6,12 @@ import type { MnccRtp, MnccSignal } from "../../codecs/mncc/index.js";
 import { writeSdp } from "../../codecs/sip/sdp.js";
 import type { Endpoint } from "../core/call/party.js";
 import { createCircuit } from "../core/circuit/circuit.js";
+import { BLOCK_OCTETS } from "../core/rtp/block.js";
 import type { Ticked, Ticker } from "../media/ticker.js";
 import { assignChannel, type ChannelRequest } from "./assignment.js";
 import { Bts, CLEARMODE_PAYLOAD_TYPE, type BtsOptions } from "./bts.js";
 import { seededRandom } from "./line.js";
-import type { MobileAdapter } from "./mobile.js";
+import { NonTransparentMobile, type MobileAdapter } from "./mobile.js";
 import { Terminal } from "./terminal.js";
 
 const ASSIGNMENT_MS = 600;
@@ -18,6 +19,8 @@ const ASSIGNMENT_MS = 600;
 const RADIO_EXCHANGE_MS = 170;
 /** The noise of that reply starts a little before the MSC has the message. */
 const NOISE_LEAD_MS = 20;
+/** How long a mobile waits for the answer to its DISCONNECT (04.08 11.3, unverified: from memory). */
+const T305_MS = 30_000;
 
 export interface DialOptions extends ChannelRequest {
   readonly called: string;
@@ -40,6 +43,9 @@ export class MscCall implements Ticked {
   readonly connected: Promise<boolean>;
   /** The cause value. */
   readonly ended: Promise<number>;
+  /** What the call was given, which is not always what it asked for. */
+  readonly userRate: number;
+  readonly nonTransparent: boolean;
 
   private readonly mobile: MobileAdapter;
   private readonly channel: BtsOptions;
@@ -62,6 +68,8 @@ export class MscCall implements Ticked {
     this.terminal = new Terminal(circuit.fixed);
     const { mobile, reported, ...channel } = assignChannel(options, circuit.mobile);
     this.mobile = mobile;
+    this.userRate = parseInt(`${(channel.aTrau ? bearer : reported).userRate}`);
+    this.nonTransparent = mobile instanceof NonTransparentMobile;
     this.channel = { ...channel, random: seededRandom(plant.callref) };
 
     const { callref } = plant;
@@ -98,6 +106,7 @@ export class MscCall implements Ticked {
     if (this.state === "clearing" || this.state === "ended") return;
     this.state = "clearing";
     this.fromMobile(() => this.plant.send({ type: "DISC_IND", callref: this.plant.callref, cause }));
+    this.after(T305_MS, () => this.end(cause));
   }
 
   receive(message: MnccSignal | MnccRtp): void {
@@ -141,6 +150,7 @@ export class MscCall implements Ticked {
     this.terminal.pump();
     if (this.mobile.ready) this.onConnected(true);
     if (this.mobile.failed) this.hangUp(CAUSE.temporaryFailure);
+    if (this.terminal.overrun) this.hangUp(CAUSE.resourceUnavailable);
     return next;
   }
 
@@ -151,7 +161,8 @@ export class MscCall implements Ticked {
     this.plant.ticker.remove(this);
     this.plant.socket.close();
     this.plant.forget();
-    this.terminal.hangUp();
+    // RLP has acknowledged frames that a slow reader left no room for. Each step of the mobile unpacks more.
+    this.terminal.hangUp(() => this.mobile.transmit(new Uint8Array(BLOCK_OCTETS)));
     this.onConnected(false);
     this.onEnded(cause);
   }

@@ -21,25 +21,34 @@ export class Terminal extends Duplex {
     return this.writableLength === 0 && this.circuit.fromParty.length === 0;
   }
 
+  /** Characters that the mobile has taken for sending. */
+  get taken(): number {
+    return this.circuit.fromParty.delivered;
+  }
+
+  /** The reader fell so far behind that data was lost. Only a transparent call cannot wait for it. */
+  get overrun(): boolean {
+    return this.circuit.toParty.overflowed > 0;
+  }
+
   /** Moves data between the stream and the circuit. */
   pump(): void {
     if (this.over) return;
-    const { pending } = this;
-    if (pending) {
+    // Finishing one write starts the next, and a terminal may write each character by itself.
+    for (let pending = this.pending; pending; pending = this.pending) {
       pending.octets = pending.octets.subarray(this.port.write(pending.octets));
-      if (pending.octets.length === 0) {
-        this.pending = undefined;
-        pending.done();
-      }
+      if (pending.octets.length > 0) break;
+      this.pending = undefined;
+      pending.done();
     }
     if (this.wanted) this.deliver();
   }
 
-  /** The call is over: the reader gets what is left, and then the end. */
-  hangUp(): void {
+  /** The call is over: the reader gets what is left, and then the end. `refill` adds what found no room before. */
+  hangUp(refill?: () => void): void {
     if (this.over) return;
     this.over = true;
-    this.deliver();
+    while (this.deliver()) refill?.();
     this.push(null);
   }
 
@@ -51,11 +60,13 @@ export class Terminal extends Duplex {
     this.wanted = true;
   }
 
-  private deliver(): void {
+  /** False if the circuit was empty. */
+  private deliver(): boolean {
     const waiting = this.circuit.toParty.available;
-    if (waiting === 0) return;
+    if (waiting === 0) return false;
     const octets = Buffer.alloc(waiting);
     const count = this.port.read(octets);
     if (count > 0) this.wanted = this.push(octets.subarray(0, count));
+    return true;
   }
 }
