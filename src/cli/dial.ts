@@ -1,48 +1,22 @@
 /** `iwf dial`: a simulated mobile on standard input and output. What a modem would say goes to standard error. */
 
 import { setTimeout as sleep } from "node:timers/promises";
-import type { DataBearer } from "../../codecs/bearer.js";
 import { CAUSE, causeName } from "../../codecs/cause.js";
-import { FORMAT_8N1, type CharacterFormat } from "../../codecs/character-format.js";
 import { MOBILE_RLP } from "../sim/assignment.js";
 import type { MscCall } from "../sim/msc-call.js";
 import { attachMsc } from "./attach-msc.js";
-import { bearerOption } from "./options.js";
+import { checkDialOptions, type DialOptions } from "./dial-options.js";
 import { interrupted } from "./signals.js";
-
-export interface DialOptions {
-  readonly config?: string;
-  readonly bearer?: DataBearer;
-  readonly format?: CharacterFormat;
-  readonly calling: string;
-  readonly halfRate?: boolean;
-  readonly compress?: boolean;
-}
 
 /** After the end of its input the mobile hangs up once nothing has come for this long. */
 const LAST_REPLY_MS = 2000;
-/** What nearly every device dials. */
-const DEFAULT_BEARER = "71,0,1";
 const POLL_MS = 50;
-const NUMBER = /^\+?[0-9*#abc]{1,32}$/;
 
 const say = (text: string): boolean => process.stderr.write(`${text}\n`);
 
 export async function dial(called: string, options: DialOptions): Promise<void> {
   const { calling, halfRate = false } = options;
-  const bearer = {
-    ...(options.bearer ?? bearerOption(DEFAULT_BEARER)),
-    format: options.format ?? FORMAT_8N1,
-  };
-  for (const number of [called, calling]) {
-    if (!NUMBER.test(number))
-      throw new Error(
-        `"${number}" is not a number: expected up to 32 of 0-9 * # a b c, after an optional +.`,
-      );
-  }
-  if (halfRate && Number(bearer.userRate) > 4800)
-    throw new Error("A half-rate channel carries 4800 bit/s at most.");
-
+  const bearer = checkDialOptions(called, options);
   const network = await attachMsc(options.config);
   try {
     const call = await network.msc.dial({
@@ -56,7 +30,7 @@ export async function dial(called: string, options: DialOptions): Promise<void> 
     call.terminal.pipe(process.stdout, { end: false });
     const connected = await call.connected;
     if (connected) {
-      say(`CONNECT ${bearer.userRate}`);
+      say(`CONNECT ${call.userRate}`);
       process.stdin.pipe(call.terminal);
       await hangUpAfterInput(call);
     }

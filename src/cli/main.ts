@@ -4,7 +4,7 @@
 import { createRequire } from "node:module";
 import { Command, Option } from "commander";
 import type { DecodeOptions } from "./decode/options.js";
-import type { DialOptions } from "./dial.js";
+import type { DialOptions } from "./dial-options.js";
 import { bearerOption, formatOption, portOption } from "./options.js";
 
 const { version } = createRequire(import.meta.url)("#package") as { version: string };
@@ -33,8 +33,8 @@ program
 
 program
   .command("dial")
-  .description("be a simulated mobile, on standard input and output")
-  .argument("<number>", "the number to call")
+  .description("be a simulated mobile, on standard input and output or as a serial port")
+  .argument("[number]", "the number to call; optional with --pty")
   .option(
     "-c, --config <file>",
     "play the MSC for this configuration's gateway; without it, the far end echoes",
@@ -44,7 +44,14 @@ program
   .option("--calling <number>", "the mobile's own number", "1001")
   .option("--half-rate", "use a half-rate channel")
   .option("--compress", "ask for V.42bis in a non-transparent call")
-  .action(async (number: string, options: DialOptions) => (await import("./dial.js")).dial(number, options));
+  .option("--pty", "be a serial port that takes AT commands, and print its path")
+  .option("--link <path>", "with --pty: make a symbolic link to the port")
+  .action(async (number: string | undefined, options: DialOptions, command: Command) => {
+    if (options.pty) return (await import("./dial-pty.js")).dialPty(number, options, version);
+    if (number === undefined) return command.error("error: missing required argument 'number'");
+    if (options.link !== undefined) command.error("error: option '--link <path>' needs --pty");
+    return (await import("./dial.js")).dial(number, options);
+  });
 
 program
   .command("decode")

@@ -1,0 +1,46 @@
+/** `iwf dial --pty`: a simulated mobile as a serial port. Standard output gets its path and nothing else. */
+
+import { Pty } from "../sim/pty.js";
+import { SerialMobile } from "../sim/serial-mobile.js";
+import { attachMsc } from "./attach-msc.js";
+import { checkDialOptions, fitsHalfRate, type DialOptions } from "./dial-options.js";
+import { linkPort } from "./port-link.js";
+import { interrupted } from "./signals.js";
+
+export async function dialPty(
+  number: string | undefined,
+  options: DialOptions,
+  revision: string,
+): Promise<void> {
+  const bearer = checkDialOptions(number, options);
+  const { calling, halfRate = false, compress = false } = options;
+  const stop = interrupted();
+  const pty = new Pty();
+  try {
+    if (options.link !== undefined) linkPort(pty.path, options.link);
+    const network = await attachMsc(options.config);
+    try {
+      const mobile = new SerialMobile(pty, {
+        bearer,
+        compression: compress,
+        revision,
+        dial: (called, settings) =>
+          network.msc.dial({
+            ...settings,
+            called,
+            calling,
+            halfRate: halfRate && fitsHalfRate(settings.bearer),
+          }),
+        report: (text) => process.stderr.write(`${text}\n`),
+      });
+      if (number !== undefined) mobile.dial(number);
+      process.stdout.write(`${pty.path}\n`);
+      await stop;
+      await mobile.close();
+    } finally {
+      await network.close();
+    }
+  } finally {
+    pty.close();
+  }
+}
