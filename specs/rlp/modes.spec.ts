@@ -41,6 +41,28 @@ describe("GSM 04.22 5.3.1: link set-up", () => {
     expect(types(peer.run(2000))).not.toContain("SABM");
   });
 
+  it("takes a numbered frame for the UA that was lost, since another SABM would reset the mobile", () => {
+    const peer = openRelay();
+    peer.relay.link.connect();
+    peer.next();
+    peer.say({ type: "RR", ns: 0, info: pdu("hello") });
+    expect(peer.read()).toBe("hello");
+    expect(types(peer.run(2000))).not.toContain("SABM");
+  });
+
+  it.each([
+    ["", []],
+    ["data", [{ value: 41 }]],
+  ])("notices that its second SABM has reset a mobile that had sent '%s'", (text, endings) => {
+    const peer = openRelay();
+    peer.relay.link.connect();
+    peer.run(1600);
+    peer.say({ type: "RR", ns: 0, info: pdu(text) });
+    peer.say({ type: "UA", final: true });
+    peer.say({ type: "RR", ns: 0, info: pdu("anew") });
+    expect([peer.read(), peer.endings, peer.relay.resets]).toMatchObject([text || "anew", endings, 1]);
+  });
+
   it("goes on asking a mobile that answers DM", () => {
     const peer = openRelay();
     peer.relay.link.connect();

@@ -68,7 +68,11 @@ describe("09.07 9.2.4.5.2 and 9.2.4.6.2: flow control towards the mobile", () =>
     fill(100);
     expect(peer.next()).toMatchObject({ type: "RNR", nr: 171 % 62 });
     const first = peer.read();
-    expect(peer.next()).toMatchObject({ type: "RR", nr: 186 % 62, info: expect.objectContaining({ 0: 31 }) });
+    expect(peer.information(20).map(statusOf)).toEqual([0]);
+    // A mobile that has gone back to the N(R) of the RNR would ignore an RR with a higher one.
+    expect(peer.run(640).at(-1)).toMatchObject({ type: "RR", nr: 171 % 62 });
+    peer.say({ type: "RR", ns: 171 % 62, nr: 2, info: pdu(FULL) });
+    expect(peer.next()).toMatchObject({ type: "RR", nr: 186 % 62 });
     expect(first + peer.read()).toBe(FULL.repeat(186));
   });
 
@@ -129,6 +133,17 @@ describe("09.07 9.2.4.5.1: flow control towards the fixed network", () => {
       "halted",
       [[0, ""]],
     ]);
+  });
+});
+
+describe("what is not yet acknowledged", () => {
+  it("is counted in characters, also when they are compressed", () => {
+    const peer = connectedRelay({ xid: "11017403000206" });
+    peer.write("abc".repeat(500));
+    const frames = peer.information(600);
+    expect([frames.length < 30, peer.relay.unconfirmed]).toEqual([true, 1500]);
+    peer.say({ type: "RR", nr: frames.length + 1 });
+    expect(peer.relay.unconfirmed).toBe(0);
   });
 });
 

@@ -46,6 +46,13 @@ describe("GSM 04.22 5.3.3: sending", () => {
     expect([repeatsAfter(100), repeatsAfter(340), repeatsAfter(100)]).toEqual([[4], [], [4]]);
   });
 
+  it("repeats the oldest frame without a poll once a SREJ for a later one shows that it was lost", () => {
+    const peer = sending(10);
+    peer.say({ type: "SREJ", nr: 6 });
+    peer.say({ type: "RR", nr: 3 });
+    expect(numbers(peer.information(200))).toEqual([3, 6]);
+  });
+
   it("goes back for REJ", () => {
     const peer = sending(10);
     peer.say({ type: "REJ", nr: 7 });

@@ -63,9 +63,9 @@ export class Relay implements RlpUser {
     return this.receiver.error !== undefined || (this.receiver.empty && !this.link.receiver.ready);
   }
 
-  /** Octets taken from the circuit that the peer has not acknowledged. */
+  /** Characters taken from the circuit that the peer has not acknowledged. */
   get unconfirmed(): number {
-    return this.transmitter.staged + this.link.sender.unacknowledgedOctets;
+    return this.transmitter.characters + this.link.sender.unacknowledgedCharacters;
   }
 
   get stoppedByPeer(): boolean {
@@ -120,6 +120,15 @@ export class Relay implements RlpUser {
       case "reset":
         this.reset();
         break;
+      case "restarted":
+        this.resets++;
+        if (this.receiver.used || this.link.receiver.outstanding > 0) {
+          this.giveUp(
+            CAUSE.temporaryFailure,
+            "A repeated SABM reset the mobile's RLP link, and data from it may have been lost.",
+          );
+        } else this.listener.progress("a repeated SABM reset the mobile's RLP link");
+        break;
       case "disconnected":
         this.over = true;
         this.listener.ended(
@@ -160,7 +169,7 @@ export class Relay implements RlpUser {
     const { transmitter, receiver, link, compression } = this;
     this.resets++;
     const toMobile =
-      link.sender.unacknowledgedOctets > 0 || (compression.send !== undefined && !transmitter.empty);
+      link.sender.unacknowledgedCharacters > 0 || (compression.send !== undefined && !transmitter.empty);
     const fromMobile =
       link.receiver.outstanding > 0 || (compression.receive !== undefined && !receiver.empty);
     if (toMobile || fromMobile) {

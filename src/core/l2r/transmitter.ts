@@ -23,9 +23,10 @@ export class L2rTransmitter implements InfoSource {
   acknowledgementsDue = 0;
   /** A character has been taken from the channel. */
   used = false;
-  /** Octets that have left the channel, and are not in a PDU yet. */
-  staged = 0;
+  /** Characters that have left the channel, and are not in a PDU yet. */
+  characters = 0;
 
+  private staged = 0;
   private readonly stage = new Uint8Array(PDU_OCTETS + 3 * MAX_ENCODED_OCTETS);
   private readonly stager = { write: (octet: number): void => void (this.stage[this.staged++] = octet) };
   private encoder: V42bisEncoder | undefined;
@@ -72,7 +73,10 @@ export class L2rTransmitter implements InfoSource {
     this.stage.copyWithin(0, count, this.staged);
     this.staged -= count;
     this.sentStatus = this.status;
-    return count;
+    // A compressed PDU stands for all that was taken since the last one, which is right to within a PDU.
+    const characters = this.encoder && count > 0 ? Math.max(this.characters, 1) : count;
+    this.characters = Math.max(this.characters - characters, 0);
+    return characters;
   }
 
   private gather(wanted: number): void {
@@ -99,6 +103,7 @@ export class L2rTransmitter implements InfoSource {
       (this.encoder ?? this.stager).write(octetOf(this.format, symbol));
       this.unflushed = this.encoder !== undefined;
       this.used = true;
+      this.characters++;
     } else if (symbol === SYMBOL.breakStart) {
       if (this.breaksAhead > 0) this.breaksAhead--;
       else this.signal = "break";

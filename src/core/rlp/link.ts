@@ -35,6 +35,8 @@ export type RlpEvent =
   | "negotiated"
   /** The peer starts the numbering anew. The frames in the window are still there to be looked at. */
   | "reset"
+  /** Our repeated SABM has reset the peer's link. */
+  | "restarted"
   /** By the peer's DISC. */
   | "disconnected"
   /** The peer says DM, though the link was up. */
@@ -68,6 +70,7 @@ export class RlpLink implements RlpFrameSink, RlpFrameSource {
   /** Of our XID, SABM or DISC. */
   private attempts = 0;
   private attemptAt = -Infinity;
+  private sabms = 0;
   /** The peer has sent an S or I+S frame, so it knows that the link is up. */
   private confirmed = false;
   // One response of each kind can wait, which is all that a peer may have outstanding.
@@ -139,8 +142,9 @@ export class RlpLink implements RlpFrameSink, RlpFrameSource {
   private numbered(): void {
     const { heard } = this;
     const poll = heard.command && heard.pollFinal;
+    // The peer's UA was lost. Another SABM would reset its link, and it would drop what it has sent.
+    if (this.mode === "connecting" && this.sabms > 0) this.up();
     if (this.mode !== "connected") {
-      // While we connect, this only means that the peer's UA was lost.
       if (poll && (this.mode === "disconnected" || this.mode === "released")) this.respond("DM");
       return;
     }
@@ -201,12 +205,24 @@ export class RlpLink implements RlpFrameSink, RlpFrameSource {
       adopt(this.parameters, readXid(this.infoIn), this.role, true);
       this.user.event("negotiated");
     } else if (type === "UA" && this.mode === "connecting") this.up();
+    // A numbered frame has come before this UA, so our repeated SABM found the peer's link up, and reset it.
+    else if (type === "UA" && this.mode === "connected" && this.confirmed && this.sabms > 1)
+      this.crossedSabm();
     else if ((type === "UA" || type === "DM") && this.mode === "disconnecting") this.enter("released");
     // Before that, it may be the answer to a SABM that came too early for the peer.
     else if (type === "DM" && this.mode === "connected" && this.confirmed) this.release("disowned");
   }
 
+  // All our numbered frames followed that SABM, so only the peer's numbering starts anew.
+  private crossedSabm(): void {
+    this.sabms--;
+    this.user.event("restarted");
+    if (this.mode === "connected") this.receiver.reset();
+  }
+
   private negotiate(offer: Xid): void {
+    // A phone keeps its UA until its XID is answered, so our SABM is not overdue.
+    if (this.mode === "connecting" && this.sabms > 0 && !this.offer) this.attemptAt = this.timing.now;
     const answer = answerTo(offer, this.settings);
     const current = this.parameters.compression;
     if (
@@ -258,6 +274,7 @@ export class RlpLink implements RlpFrameSink, RlpFrameSource {
       this.release("failed");
     if (this.mode === "released") return false;
     this.attempts++;
+    if (type === "SABM") this.sabms++;
     this.attemptAt = now;
     if (this.offer) writeXid(this.infoOut, this.offer);
     this.choose(type, true, true);

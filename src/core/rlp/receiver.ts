@@ -17,6 +17,9 @@ const CREDIBLE_GAP = 16;
 /** With this many frames outstanding, a new frame under a number that is in use has come all the way round. */
 const NEARLY_ROUND = MODULUS - 8;
 
+/** How long RR is repeated to a peer that shows no sign of having had it. It outlasts a 2 s outage. */
+const THAW_MS = 2500;
+
 function differ(a: Uint8Array, b: Uint8Array): boolean {
   for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return true;
   return false;
@@ -43,6 +46,13 @@ export class RlpReceiver {
   private unaccounted = 0;
   private rejectDue = false;
   private rejectedAt = -Infinity;
+  /**
+   * The N(R) of our first RNR, or -1. A peer that follows annex A takes its V(S) back to it at a checkpoint,
+   * and ignores any frame with a higher N(R), even the RR that would start it again. So N(R) stays here
+   * until the peer has had that RR.
+   */
+  private frozen = -1;
+  private busyAt = 0;
 
   constructor(
     infoOctets: number,
@@ -82,6 +92,7 @@ export class RlpReceiver {
   reset(): void {
     for (const slot of this.slots) slot.present = false;
     this.expected = this.high = this.unaccounted = 0;
+    this.frozen = -1;
     this.rejectDue = this.overrun = false;
     this.rejectedAt = -Infinity;
   }
@@ -95,6 +106,7 @@ export class RlpReceiver {
     const ahead = (ns + MODULUS - (this.expected % MODULUS)) % MODULUS;
     const n = this.expected + ahead;
     const slot = this.slot(n);
+    if (this.timing.now - this.busyAt > this.timing.replyMs) this.frozen = -1;
     if (ahead >= this.parameters.receiveWindow || slot.present) {
       this.overrun ||=
         this.outstanding >= NEARLY_ROUND && (slot.present || n >= MODULUS) && differ(info, slot.info);
@@ -119,10 +131,13 @@ export class RlpReceiver {
   supervise(header: RlpHeader, checkpoint: boolean): void {
     // What the relay has left here, it has no room for.
     header.type = this.ready ? "RNR" : "RR";
-    header.nr = this.expected % MODULUS;
-    if (checkpoint || this.ready) return;
-
     const { now, replyMs } = this.timing;
+    if (this.ready) this.busyAt = now;
+    if (this.ready && this.frozen < 0) this.frozen = this.expected;
+    if (now - this.busyAt > THAW_MS) this.frozen = -1;
+    header.nr = (this.frozen < 0 ? this.expected : this.frozen) % MODULUS;
+    if (checkpoint || this.frozen >= 0) return;
+
     if (this.rejectDue && now - this.rejectedAt >= replyMs) {
       header.type = "REJ";
       this.rejectedAt = now;

@@ -13,13 +13,14 @@ import type { Timing } from "./timing.js";
 const PATIENCE = 4;
 
 export interface InfoSource {
-  /** Fills an information field and gives the octets of user data in it, or -1 if there is nothing to send. */
+  /** Fills an information field and gives the number of characters that it stands for, or -1 if there is nothing to send. */
   fill(info: Uint8Array): number;
 }
 
 interface Slot {
   readonly info: Uint8Array;
-  userOctets: number;
+  characters: number;
+  firstSentAt: number;
   sentAt: number;
   repeated: boolean;
   due: boolean;
@@ -40,6 +41,8 @@ export class RlpSender {
   private polledAt = -1;
   /** When a poll or a retransmission was last sent. */
   private recoveryAt = -1;
+  /** A SREJ has shown that all we sent up to this time has arrived, or is lost. */
+  private settledAt = -1;
   private silentPolls = 0;
   private fruitlessPolls = 0;
 
@@ -52,7 +55,8 @@ export class RlpSender {
     this.slots = Array.from({ length: MODULUS }, (_, i) => {
       return {
         info: memory.subarray(i * infoOctets, (i + 1) * infoOctets),
-        userOctets: 0,
+        characters: 0,
+        firstSentAt: 0,
         sentAt: 0,
         repeated: false,
         due: false,
@@ -64,10 +68,10 @@ export class RlpSender {
     return this.acknowledged === this.next;
   }
 
-  get unacknowledgedOctets(): number {
-    let octets = 0;
-    for (let n = this.acknowledged; n < this.next; n++) octets += this.slot(n).userOctets;
-    return octets;
+  get unacknowledgedCharacters(): number {
+    let count = 0;
+    for (let n = this.acknowledged; n < this.next; n++) count += this.slot(n).characters;
+    return count;
   }
 
   /** T1 has run out. */
@@ -113,9 +117,10 @@ export class RlpSender {
       this.retransmissions++;
     } else {
       if (n - this.acknowledged >= this.parameters.sendWindow) return -1;
-      slot.userOctets = source.fill(slot.info);
-      if (slot.userOctets < 0) return -1;
+      slot.characters = source.fill(slot.info);
+      if (slot.characters < 0) return -1;
       slot.repeated = false;
+      slot.firstSentAt = this.timing.now;
       this.next++;
     }
     slot.due = false;
@@ -132,10 +137,13 @@ export class RlpSender {
     if (type === "SREJ") {
       // Its N(R) acknowledges nothing.
       if (n < this.next && !this.crossed(n)) this.slot(n).due = true;
+      if (n < this.next) this.settledAt = Math.max(this.settledAt, this.slot(n).firstSentAt);
       return;
     }
     this.acknowledge(n);
     this.peerBusy = type === "RNR";
+    // Its SREJ was lost, or never sent, as by gnokii. A poll would make such a peer drop all that it has stored.
+    if (type === "RR" && n < this.next && this.slot(n).sentAt < this.settledAt) this.slot(n).due = true;
     if (type === "REJ" && n < this.next && !this.crossed(n)) this.goBack(Infinity);
     if (pollFinal && !command && this.polledAt >= 0) this.endCheckpoint();
   }
@@ -160,7 +168,8 @@ export class RlpSender {
   // The answer speaks only of what was sent before the poll.
   private endCheckpoint(): void {
     if (!this.idle && this.slot(this.acknowledged).sentAt < this.polledAt) this.goBack(this.polledAt);
-    if (this.timerAt === this.polledAt) this.timing.answered(this.polledAt);
+    // A first measure that is too long keeps the answer to a repeated poll from passing for that to the next one.
+    if (this.timerAt === this.polledAt || !this.timing.measured) this.timing.answered(this.polledAt);
     if (this.peerBusy || this.idle) this.fruitlessPolls = 0;
     this.polledAt = -1;
   }

@@ -34,13 +34,16 @@ export class Timing {
 
   /** An answer has come to something that was sent only once. */
   answered(sentAt: number): void {
-    const sample = this.now - sentAt;
-    if (sample > LONGEST_ROUND_TRIP_MS) return;
+    if (this.measured && this.now - sentAt > LONGEST_ROUND_TRIP_MS) return;
+    const sample = Math.min(this.now - sentAt, LONGEST_ROUND_TRIP_MS);
     this.roundTripMs = this.measured ? this.roundTripMs + SMOOTHING * (sample - this.roundTripMs) : sample;
   }
 
-  /** What arrives now left the peer before it could have had what we sent at `sentAt`. */
+  /**
+   * What arrives now may have left the peer before it had what we sent at `sentAt`. Doubt counts as yes: a
+   * request that is ignored comes again, but a needless copy corrupts the data.
+   */
   crosses(sentAt: number): boolean {
-    return this.now - sentAt < this.roundTripMs - REPLY_MARGIN_MS;
+    return this.now - sentAt < this.roundTripMs;
   }
 }
