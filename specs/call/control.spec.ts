@@ -116,6 +116,17 @@ describe("clearing", () => {
     );
   });
 
+  it("does not let the host's normal clearing hide a radio link that fails under its last data", () => {
+    const fails = media("leg-ended", { side: "mobile", by: "gateway", cause: cause(102) });
+    const effects = after(
+      TO_TRUNK,
+      [...ACTIVE, fixed("cleared", { cause: cause(16) })],
+      fails,
+      media("closed"),
+    );
+    expect(effects.at(-1).record).toMatchObject({ cause: 102, reason: "Cause 16. Cause 102." });
+  });
+
   it("says so when the last data could not be delivered in time", () => {
     const effects = after(
       TO_TRUNK,

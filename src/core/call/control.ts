@@ -149,9 +149,14 @@ function draining(call: Admitted, { left, ending }: In<"draining">, input: CallE
     const reason = `${ending.cause.reason} The ${otherSide(left)} side did not take the last data in time.`;
     return release(call, { ...ending, cause: { value: CAUSE.recoveryOnTimerExpiry, reason } });
   }
+  const departure = departureIn(input);
+  // The host's normal clearing must not hide that the radio link failed under its last data.
+  if (left === "fixed" && departure?.left === "mobile" && departure.ending.by === "gateway") {
+    const { value, reason } = departure.ending.cause;
+    return release(call, { ...ending, cause: { value, reason: `${ending.cause.reason} ${reason}` } });
+  }
   // What ended the call stays its cause. The record shows whether data was left over.
-  const over =
-    ["drained", "failed", "hang-up"].includes(event.type) || departureIn(input)?.left === otherSide(left);
+  const over = ["drained", "failed", "hang-up"].includes(event.type) || departure?.left === otherSide(left);
   return over ? release(call, ending) : [call, []];
 }
 

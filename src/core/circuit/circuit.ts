@@ -39,6 +39,9 @@ export class Channel implements SymbolSink {
   /** The writer stops when the channel is full, so a backlog does not mean that its clock is fast. */
   pausable = false;
 
+  /** The reader has left. The writer must not wait for room, since an XON or a status may be behind its data. */
+  abandoned = false;
+
   /** In-band flow control has stopped the reader, which gets nothing but an expedited symbol. */
   halted = false;
   /** Sees each symbol as it is written, and keeps it out of the channel by returning true. */
@@ -60,7 +63,7 @@ export class Channel implements SymbolSink {
   private expedited = -1;
 
   get free(): number {
-    return CHANNEL_CAPACITY - this.length;
+    return this.abandoned ? CHANNEL_CAPACITY : CHANNEL_CAPACITY - this.length;
   }
 
   /** Symbols that the reader may take now. */

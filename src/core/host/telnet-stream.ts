@@ -148,8 +148,12 @@ export class TelnetStream {
   }
 
   private deliver(symbol: number): void {
-    if (this.ignoringData) return;
     const { fromParty } = this.end;
+    if (this.ignoringData) {
+      // An XON must still get through.
+      fromParty.intercept?.(symbol);
+      return;
+    }
     // The channel's `intercept` may keep the symbol out.
     const before = fromParty.length;
     fromParty.write(symbol);

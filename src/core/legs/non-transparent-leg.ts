@@ -56,7 +56,8 @@ export class NonTransparentLeg implements StreamLeg {
   }
 
   get flushed(): boolean {
-    return this.relay.link.mode === "released";
+    // A failure is reported first, or it would pass for delivery.
+    return this.relay.link.mode === "released" && !this.ending;
   }
 
   get unconfirmed(): number {

@@ -24,6 +24,7 @@ export class Bridge {
   drain(left: Side): void {
     this.left = left;
     this.done = false;
+    this.circuit[left].toParty.abandoned = true;
     this.legs[left].stop();
   }
 
