@@ -81,7 +81,7 @@ function run(
     expect(Buffer.from(received).equals(ended() ? data.subarray(0, received.length) : data)).toBe(true);
     expect(to.user.toParty.overflowed).toBe(0);
   }
-  if (ended()) expect(ended()).toMatchObject({ value: 102, reason: expect.stringContaining("RLP") });
+  if (ended()) expect(`${ended().value} ${ended().reason}`).toMatch(/^102 .*RLP|^41 A repeated SABM/);
   return !ended();
 }
 

@@ -16,9 +16,15 @@ describe("GSM 04.22 5.3.1: link set-up", () => {
     const peer = openRelay();
     expect(types(peer.run(1000))).toEqual([]);
     peer.relay.link.connect();
-    expect(peer.run(4000).filter(({ type }) => type !== "NULL")).toMatchObject(
-      [0, 1500, 3000].map((at) => ({ type: "SABM", poll: true, at })),
+    expect(peer.run(9000).filter(({ type }) => type !== "NULL")).toMatchObject(
+      [0, 4000, 8000].map((at) => ({ type: "SABM", poll: true, at })),
     );
+    // It repeats sooner to a mobile that shows that it has no link.
+    const frames = Array.from(
+      { length: 200 },
+      (_, i) => (peer.say({ type: "NULL" }), { ...peer.next(), at: 9000 + 20 * i }),
+    );
+    expect(frames.filter(({ type }) => type === "SABM").map(({ at }) => at)).toEqual([9500, 11_000, 12_500]);
     peer.say({ type: "UA", final: true, filler: 0xa5 });
     expect(peer.next()).toMatchObject({ type: "RR", ns: 0, nr: 0 });
     expect(peer.uplink.established).toBe(true);
@@ -38,7 +44,7 @@ describe("GSM 04.22 5.3.1: link set-up", () => {
     if (collision) peer.say({ type: "UA", final: true });
     peer.say({ type: "RR", ns: 0, info: pdu("hello") });
     expect(peer.read()).toBe("hello");
-    expect(types(peer.run(2000))).not.toContain("SABM");
+    expect(types(peer.run(5000))).not.toContain("SABM");
   });
 
   it("takes a numbered frame for the UA that was lost, since another SABM would reset the mobile", () => {
@@ -47,7 +53,7 @@ describe("GSM 04.22 5.3.1: link set-up", () => {
     peer.next();
     peer.say({ type: "RR", ns: 0, info: pdu("hello") });
     expect(peer.read()).toBe("hello");
-    expect(types(peer.run(2000))).not.toContain("SABM");
+    expect(types(peer.run(5000))).not.toContain("SABM");
   });
 
   it.each([
@@ -56,7 +62,7 @@ describe("GSM 04.22 5.3.1: link set-up", () => {
   ])("notices that its second SABM has reset a mobile that had sent '%s'", (text, endings) => {
     const peer = openRelay();
     peer.relay.link.connect();
-    peer.run(1600);
+    peer.run(4100);
     peer.say({ type: "RR", ns: 0, info: pdu(text) });
     peer.say({ type: "UA", final: true });
     peer.say({ type: "RR", ns: 0, info: pdu("anew") });
@@ -68,7 +74,7 @@ describe("GSM 04.22 5.3.1: link set-up", () => {
     peer.relay.link.connect();
     peer.next();
     peer.say({ type: "DM", final: true });
-    expect(types(peer.run(2000))).toEqual(["SABM"]);
+    expect(types(peer.run(5000))).toEqual(["SABM"]);
   });
 
   it("keeps data that arrives before the link is up (09.07 9.2.4.10), also when its UA is lost", () => {

@@ -27,6 +27,9 @@ import { Timing } from "./timing.js";
 
 /** A second SABM that follows a successful one resets the peer's link, so it waits longer than any round trip. */
 const SABM_REPEAT_MS = 1500;
+/** While the peer is not heard, its link may be up behind an outage, so the repeat waits longer than most. */
+const BLIND_SABM_REPEAT_MS = 4000;
+const HEARD_LATELY_MS = 100;
 /** The call is cleared next in any case. */
 const DISC_ATTEMPTS = 2;
 
@@ -71,6 +74,7 @@ export class RlpLink implements RlpFrameSink, RlpFrameSource {
   private attempts = 0;
   private attemptAt = -Infinity;
   private sabms = 0;
+  private heardAt = -Infinity;
   /** The peer has sent an S or I+S frame, so it knows that the link is up. */
   private confirmed = false;
   // One response of each kind can wait, which is all that a peer may have outstanding.
@@ -116,6 +120,7 @@ export class RlpLink implements RlpFrameSink, RlpFrameSource {
       return;
     }
     this.goodFrames++;
+    this.heardAt = this.timing.now;
     for (let i = 0; i < this.infoIn.length; i++) this.infoIn[i] = octets[HEADER_OCTETS + i]!;
     if (heard.ns < 0) this.receiver.missed();
     if (heard.nr >= 0) this.numbered();
@@ -267,8 +272,8 @@ export class RlpLink implements RlpFrameSink, RlpFrameSource {
         : this.mode === "disconnecting"
           ? "DISC"
           : undefined;
-    if (!type || now - this.attemptAt < (type === "SABM" ? Math.max(t1Ms, SABM_REPEAT_MS) : t1Ms))
-      return false;
+    const sabmMs = now - this.heardAt <= HEARD_LATELY_MS ? SABM_REPEAT_MS : BLIND_SABM_REPEAT_MS;
+    if (!type || now - this.attemptAt < (type === "SABM" ? Math.max(t1Ms, sabmMs) : t1Ms)) return false;
     if (type === "DISC" && this.attempts === DISC_ATTEMPTS) this.enter("released");
     if (type === "XID" && this.mode === "connected" && this.attempts > this.parameters.n2)
       this.release("failed");
