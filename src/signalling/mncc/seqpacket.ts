@@ -7,6 +7,7 @@ const AF_UNIX = 1;
 const SOCK_SEQPACKET = 5;
 const NONBLOCK_CLOEXEC = 0o4000 | 0o2000000;
 const MSG_NOSIGNAL = 0x4000;
+const POLLRDHUP = 0x2000;
 const SOCKADDR_UN_OCTETS = 110;
 /** Longer datagrams are cut to this. */
 const MAX_DATAGRAM_OCTETS = 4096;
@@ -23,6 +24,7 @@ function loadLibc(): {
   accept4: (fd: number, address: null, length: null, flags: number) => number;
   recv: (fd: number, buffer: Uint8Array, length: number, flags: number) => number;
   send: (fd: number, buffer: Uint8Array, length: number, flags: number) => number;
+  poll: (fds: Int32Array, count: number, timeoutMs: number) => number;
   close: (fd: number) => number;
 } {
   // The process's own symbols, whether its libc is glibc or musl.
@@ -35,6 +37,7 @@ function loadLibc(): {
     accept4: self.func("int accept4(int, void *, void *, int)"),
     recv: self.func("long recv(int, void *, size_t, int)"),
     send: self.func("long send(int, const void *, size_t, int)"),
+    poll: self.func("int poll(void *, unsigned long, int)"),
     close: self.func("int close(int)"),
   };
 }
@@ -43,6 +46,11 @@ const libc = loadLibc();
 
 function lastError(): string {
   return getSystemErrorName(-koffi.errno());
+}
+
+/** `recv` gives 0 both for an empty datagram and for the end of the connection. */
+function peerHasClosed(fd: number): boolean {
+  return libc.poll(Int32Array.of(fd, POLLRDHUP), 1, 0) > 0;
 }
 
 /** Opens a socket and connects or binds it. Throws an error whose `code` is the name of errno. */
@@ -96,7 +104,7 @@ export class SeqpacketSocket {
     if (this.queue.length > 0 && !this.closed) this.flush();
     for (let reads = 0; reads < READS_PER_TURN && !this.closed; reads++) {
       const length = libc.recv(this.fd, this.buffer, this.buffer.length, 0);
-      if (length > 0) {
+      if (length > 0 || (length === 0 && !peerHasClosed(this.fd))) {
         this.onMessage(this.buffer.subarray(0, length));
         continue;
       }
