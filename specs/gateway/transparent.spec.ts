@@ -47,6 +47,28 @@ describe.concurrent("09.07 9.2.3: a transparent call carries data both ways to a
     await expectCleanCall({ mobile: Object.assign(new NaiveMobile(rate), { on: true }), noise: 0.15 });
   });
 
+  test("11: frames that start anywhere in a packet, and again after a slip", async () => {
+    let [stream, slip] = [Buffer.alloc(13, 0xff), 0];
+    const network = (datagram) => {
+      stream = Buffer.concat([stream, Buffer.alloc(slip, 0xff), datagram.subarray(12)]);
+      const shifted = Buffer.concat([datagram.subarray(0, 12), stream.subarray(0, 160)]);
+      [stream, slip] = [stream.subarray(160), 0];
+      return [shifted];
+    };
+    const ends = await bench.callHost({ network });
+    const { call, host } = ends;
+    const first = await exchange(ends, 0.2);
+    expect(host.received).toEqual(first.up);
+    slip = 7;
+    const slippedAt = call.blocks;
+    await until(() => call.blocks > slippedAt + 25);
+    // The frames of the slip itself are errors, which a transparent call passes on.
+    ends.mobile.write(first.up.reverse());
+    await until(() => host.received.subarray(-first.up.length).equals(first.up));
+    await call.hangUp();
+    expect((await bench.gateway.recordOf(call)).mobile.leg.syncLosses).toBe(1);
+  });
+
   test("9.2.1.2: a host takes a call that names a modem", async () => {
     await expectCleanCall({ bearer: { transfer: 2, rate_adaption: 0, modem_type: 6 } });
   });

@@ -1,7 +1,7 @@
 /** The built `iwf` command, as a child process. */
 
 import { spawn } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { afterAll } from "vitest";
@@ -90,7 +90,7 @@ export async function runGateway({ file, config }) {
       () => `${pattern} in:\n${run.stderr}`,
     );
   const adminUrl = /http:\S+/.exec((await logged(/admin port is/)).msg)[0];
-  const records = () => jsonLines(readFileSync(config.records, "utf8"));
+  const records = () => (existsSync(config.records) ? jsonLines(readFileSync(config.records, "utf8")) : []);
   async function get(path, options) {
     const response = await fetch(adminUrl + path, options);
     return { status: response.status, text: await response.text() };

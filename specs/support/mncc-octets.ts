@@ -78,6 +78,7 @@ export function readMncc(datagram) {
   const text = (at) => octets.toString("latin1", at, octets.indexOf(0, at));
   const type = Object.keys(TYPES).find((name) => TYPES[name] === word(0)) ?? `0x${word(0).toString(16)}`;
   const head = { type, callref: octets.readUInt32LE(4), octets };
+  if (word(0) === 0x400) return { type: "HELLO", octets };
   if (type.startsWith("RTP_")) {
     const address = octets.subarray(12, 16).join(".");
     return { ...head, address, port: octets.readUInt16BE(10), payloadType: word(136), sdp: text(144) };

@@ -157,20 +157,26 @@ export class MscPeer {
    * - `halfRate` sends pairs. `noise` is set on the mobile around ALERTING and CONNECT.
    * - `rtp`: the first header. `network(datagram, index, call)` gives the datagrams to send in its place.
    */
-  async dial(called, { mobile = new NaiveMobile(), bearer, setup, payloadType = 120, ...rest } = {}) {
-    const socket = await openUdp();
-    const calling = String(1000 + (++callref % 0x80000000));
-    const options = { mobile, calling, payloadType, network: (datagram) => [datagram], ...rest };
-    const call = new PeerCall(this, socket, callref, options);
-    this.calls.set(callref, call);
+  async dial(called, { bearer, setup, ...options } = {}) {
+    const call = await this.open(options);
+    const { mobile, calling, socket, header } = call;
     call.send("SETUP_IND", {
       bearer: { ...bearerFields(mobile.rate, mobile.format), ...bearer },
       called,
       calling,
       imsi: `00101000000${calling}`,
-      sdp: sdpFor(socket.address().port, payloadType),
+      sdp: sdpFor(socket.address().port, header.payloadType),
       ...setup,
     });
+    return call;
+  }
+
+  /** A call with a reference and an RTP socket, for a test that sends its own SETUP_IND. */
+  async open({ mobile = new NaiveMobile(), payloadType = 120, network = (datagram) => [datagram], ...rest }) {
+    const socket = await openUdp();
+    const calling = String(1000 + (++callref % 0x80000000));
+    const call = new PeerCall(this, socket, callref, { mobile, calling, payloadType, network, ...rest });
+    this.calls.set(callref, call);
     return call;
   }
 
