@@ -37,6 +37,10 @@ function rulesFor(folder) {
     allowTypeImports: folder === "src/core" && name === "dsp",
     message: `${folder} may not import ${name}: see docs/architecture.md.`,
   }));
+  patterns.push({
+    regex: "^(iwf-gateway|(\\.\\./)+(src/)?index\\.js)$",
+    message: `${folder} may not import the library entry, which leads to every layer.`,
+  });
   if (!PURE.includes(folder)) return { "@typescript-eslint/no-restricted-imports": ["error", { patterns }] };
 
   const message = `${folder} takes time, randomness and the network as inputs.`;
