@@ -1,0 +1,97 @@
+import { pino } from "pino";
+import { describe, expect, test } from "vitest";
+import { MediaPool } from "../../dist/src/media/pool.js";
+import { exchange, openBench } from "../support/bench.js";
+import { atEnd, spawnIwf } from "../support/iwf.js";
+import { reservePorts } from "../support/ports.js";
+import { openHost } from "../support/tcp-host.js";
+import { until } from "../support/until.js";
+
+async function twoPorts() {
+  const { first, release } = await reservePorts();
+  atEnd(release);
+  return { first, last: first + 3 };
+}
+
+describe.concurrent("limits and faults", () => {
+  test("a call that finds no RTP port gets cause 34, and a freed port is used again", async () => {
+    const { first, last } = await twoPorts();
+    const bench = await openBench({ hosts: 4, rtp: { ports: `${first}-${last}` }, media: { workers: 2 } });
+    const [one, two] = [await bench.callHost(), await bench.callHost()];
+    const refused = await bench.msc.dial(bench.nextHost().called);
+    expect(await refused.ended()).toBe(34);
+    await one.call.hangUp();
+    await bench.gateway.recordOf(one.call);
+    for (const ends of [two, await bench.callHost()])
+      expect((await exchange(ends)).up).toEqual(ends.host.received);
+  });
+
+  test("a call whose RTP stops is cleared after 30 s, and says why", async () => {
+    const bench = await openBench();
+    let silent = false;
+    const ends = await bench.callHost({ network: (datagram) => (silent ? [] : [datagram]) });
+    await exchange(ends);
+    silent = true;
+    await new Promise((resolve) => ends.host.socket.once("close", resolve));
+    expect(await bench.gateway.recordOf(ends.call)).toMatchObject({
+      cause: 41,
+      reason: "No RTP came from the mobile side for 30 s.",
+    });
+  });
+
+  test("a transparent call's break crosses a telnet route both ways", async () => {
+    const server = await openHost();
+    const bench = await openBench({ routes: [{ called: "1", to: server.to.replace("tcp:", "telnet:") }] });
+    const { mobile } = await bench.msc.dial("1");
+    const host = await server.connection();
+    mobile.sending.push(...Array(960).fill(0), ...Array(20).fill(1));
+    mobile.write(Buffer.from("a"));
+    await until(() => host.received.at(-1) === 97);
+    expect([[...host.received.subarray(-3)], mobile.faults]).toEqual([[255, 243, 97], []]);
+
+    // This mobile knows no break: it reads the 250 ms as NULs without a stop bit.
+    host.socket.write(Buffer.of(255, 243, 98));
+    await until(() => mobile.received.at(-1) === 98);
+    expect(mobile.received[0]).toBe(0);
+    expect(mobile.faults).not.toEqual([]);
+  });
+
+  test("a worker that dies takes only its own call with it, and is replaced", async () => {
+    const pool = await MediaPool.open(
+      { address: "127.0.0.1", ports: await twoPorts() },
+      2,
+      pino({ level: "silent" }),
+    );
+    atEnd(() => pool.close());
+    const events = [];
+    pool.listener = (call, event) =>
+      events.push(`${call} ${event.type}${event.cause ? ` ${event.cause.value}` : ""}`);
+    const format = { dataBits: 8, parity: "none", stopBits: 1 };
+    const plan = {
+      format,
+      mobile: { kind: "transparent", userRate: 9600 },
+      fixed: { kind: "tcp", host: "127.0.0.1", port: 9, parity: "strip", userRate: 9600 },
+    };
+    const open = (call) => (
+      pool.command(call, { type: "open", plan }),
+      until(() => events.includes(`${call} opened`))
+    );
+    await open("a");
+    await open("b");
+    await pool.owners.get("a").worker.terminate();
+    await until(() => pool.members.size === 2 && events.length === 3);
+    await open("c");
+    expect(pool.owners.get("c")).not.toBe(pool.owners.get("b"));
+    expect(events).toEqual(["a opened", "b opened", "a failed 41", "c opened"]);
+  });
+
+  test("iwf demo --stay goes on past its last call until it is interrupted", async () => {
+    const run = spawnIwf("demo", "--stay");
+    await new Promise((resolve) =>
+      run.child.stdout.on("data", () => run.stdout.includes("Call 5:") && resolve()),
+    );
+    run.child.kill("SIGINT");
+    expect(await run.exited).toMatchObject({ code: 0, stderr: "" });
+    expect(run.stdout.toString()).toContain("All data arrived in 4 calls.");
+  });
+});
