@@ -2,6 +2,7 @@
 
 import { beforeAll, describe, expect, it } from "vitest";
 import { FORMAT_8N1, parseCharacterFormat } from "../../codecs/character-format.js";
+import { encodeG711 } from "../../codecs/g711.js";
 import { compileDsp, createDsp } from "../../dsp/index.js";
 import { createCircuit, SYMBOL } from "../../src/core/circuit/circuit.js";
 import { ModemLeg } from "../../src/core/legs/modem-leg.js";
@@ -10,6 +11,7 @@ import { createStreamLeg } from "../../src/core/pipeline/stream-leg.js";
 import { DEFAULT_RLP } from "../../src/core/rlp/parameters.js";
 import { NonTransparentMobile, TransparentMobile } from "../../src/sim/mobile.js";
 import { randomOctets } from "../support/random.js";
+import { characters } from "../v110/bits.js";
 
 let dsp;
 beforeAll(async () => (dsp = createDsp(await compileDsp())));
@@ -65,7 +67,10 @@ function openCall({ transparent, format = FORMAT_8N1, farEnd = true }) {
         carry(mobile, legs.mobile);
         carry(legs.mobile, mobile);
         carry(legs.fixed, modem);
-        if (call.farEnd) carry(modem, legs.fixed);
+        if (call.audio) {
+          legs.fixed.receive(call.audio, 0, Math.min(160, call.audio.length));
+          call.audio = call.audio.subarray(160);
+        } else if (call.farEnd) carry(modem, legs.fixed);
         else legs.fixed.receive(block.fill(0xd5), 0, 160);
         call.terminal.step();
         call.far.step();
@@ -159,5 +164,26 @@ describe("09.07 9.2.4.6 and 9.2.4.9: the buffers of a non-transparent call", () 
     expect(call.terminal.received.length).toBeGreaterThan(4096 + 2048);
     expect(call.terminal.received).toEqual(data.slice(0, call.terminal.received.length));
     expect(call.bridge.report("mobile").undelivered).toBeGreaterThan(0);
+  });
+});
+
+describe("a far modem that does not wait for ours", () => {
+  it("gets a short message through to a transparent mobile, though its audio ends with the last stop bit", () => {
+    const call = openCall({ transparent: true, farEnd: false });
+    call.run(3);
+    // 400 ms of mark, so circuit 109 is ON and 106 is not, and then the characters.
+    const message = [...Buffer.from("ALARM 17")];
+    const bits = "1".repeat(120) + characters(message);
+    let phase = 0;
+    const samples = Int16Array.from({ length: (bits.length * 80) / 3 }, (_, i) => {
+      phase += (2 * Math.PI * (bits[Math.floor((3 * i) / 80)] === "1" ? 1650 : 1850)) / 8000;
+      return 4000 * Math.sin(phase);
+    });
+    call.audio = new Uint8Array(samples.length);
+    encodeG711("PCMA", samples, call.audio);
+    call.run(samples.length / 8000);
+    call.bridge.drain("fixed");
+    call.run(10);
+    expect([call.events, call.terminal.received]).toEqual([[{ type: "drained" }], message]);
   });
 });

@@ -16,6 +16,8 @@ const CARRIER_WAIT_MS = 60_000;
 const CARRIER_LOSS_MS = 10_000;
 /** Time for the last audio to cross the network and the jitter buffers on its way. */
 const LINE_DELAY_MS = 300;
+/** The other leg takes a character from the circuit before it sends it, which lasts up to 40 ms. */
+const LAST_CHARACTER_MS = 80;
 
 const PHASES: Record<ModemPhase, string> = {
   "calling-tone": "sending the calling tone",
@@ -42,6 +44,8 @@ export class ModemLeg implements StreamLeg {
   private ended = false;
   private phase: ModemPhase | undefined;
   private noCarrierMs = 0;
+  /** Since the circuit last held data from the far modem. */
+  private emptyMs = Infinity;
   /** Since the party left, or -1. */
   private leftMs = -1;
 
@@ -103,9 +107,8 @@ export class ModemLeg implements StreamLeg {
       this.framer.enabled = this.leftMs < 0;
       this.modem.overspeed = this.framer.overspeed;
       this.modem.transmit(this.samples, this.framer);
-      // The status of a party that has left stays as it was, so that its last data is still accepted.
       if (this.leftMs < 0) this.supervise();
-      else this.leftMs += BLOCK_MS;
+      else this.windDown();
     } else this.samples.fill(0);
     encodeG711(this.law, this.samples, block);
   }
@@ -120,6 +123,15 @@ export class ModemLeg implements StreamLeg {
   close(): void {
     this.ended = true;
     this.modem.close();
+  }
+
+  private windDown(): void {
+    this.leftMs += BLOCK_MS;
+    // The audio may end with the last stop bit, and the receiver holds a character until more follows.
+    if (this.stopped) this.modem.gap(BLOCK_OCTETS, this.deframer);
+    // No line of a party that has left goes OFF, so that its last data is still accepted.
+    const lines = this.end.fromParty;
+    if (lines.length > 0) lines.sb = lines.x = true;
   }
 
   private supervise(): void {
@@ -139,8 +151,11 @@ export class ModemLeg implements StreamLeg {
     lines.established ||= modem.phase === "data";
     lines.sa = true;
     // Circuit 109 keeps its place behind the data: a terminal ignores what follows its going OFF.
-    lines.sb = modem.carrier || (lines.sb && lines.length > 0);
-    lines.x = modem.readyForSending || (lines.x && lines.length > 0);
+    this.emptyMs = lines.length > 0 ? 0 : this.emptyMs + BLOCK_MS;
+    const delivering = this.emptyMs < LAST_CHARACTER_MS;
+    lines.sb = modem.carrier || delivering;
+    // A V.110 adapter takes no data before X is ON too, and the far modem may be ready before ours.
+    lines.x = modem.readyForSending || delivering || (lines.x && modem.carrier);
 
     this.noCarrierMs = modem.carrier && lines.established ? 0 : this.noCarrierMs + BLOCK_MS;
     if (this.noCarrierMs < (lines.established ? CARRIER_LOSS_MS : CARRIER_WAIT_MS)) return;

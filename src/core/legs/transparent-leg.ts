@@ -18,8 +18,8 @@ const CLEARING_NOISE_MS = 240;
 const SYNC_WAIT_MS = 15_000;
 /** The mobile filters our status bits too, and drops characters that come before it believes them. */
 const STATUS_LEAD_MS = 300;
-/** How long data waits for a mobile that stays OFF. 9.2.3.4 does not require it to turn ON. */
-const TERMINAL_WAIT_MS = 2000;
+/** How long data waits for status that stays OFF. 9.2.3.4 does not require it to turn ON. */
+const STATUS_WAIT_MS = 10_000;
 /** The time for a character to cross BTS buffer and interleaver, where DISCONNECT would overtake it. */
 const RADIO_DELAY_MS = 500;
 /** Longer than the pauses of jitter and half-rate pairs. */
@@ -31,7 +31,9 @@ export class TransparentLeg implements StreamLeg {
   private state: State = "idle";
   private stateMs = 0;
   private silentMs = 0;
-  private onMs = 0;
+  /** Since we first sent SB ON, and since we first sent X ON with it. */
+  private carrierMs = 0;
+  private readyMs = 0;
   private heard = false;
   private wasSynchronised = false;
   private readonly sync: FrameSync;
@@ -69,7 +71,7 @@ export class TransparentLeg implements StreamLeg {
   }
 
   stop(): void {
-    this.receiver.sealed = true;
+    this.receiver.gate.sealed = true;
     this.transmitter.framer.enabled = false;
     this.enter(this.listening ? "stopping" : "stopped");
   }
@@ -124,6 +126,7 @@ export class TransparentLeg implements StreamLeg {
         break;
       case "data":
         this.mapStatus();
+        if (!this.transmitter.framer.enabled) this.awaitStatus();
         this.watchSync();
         break;
       case "stopping":
@@ -141,10 +144,22 @@ export class TransparentLeg implements StreamLeg {
     fromParty.sb = this.receiver.sb.on;
     fromParty.x = this.receiver.x.on;
     this.transmitter.setStatus(toParty.sa, toParty.sb, toParty.x);
+  }
 
-    if (toParty.sb || this.onMs > 0) this.onMs += BLOCK_MS;
-    const { framer } = this.transmitter;
-    framer.enabled ||= this.onMs > (this.receiver.on ? STATUS_LEAD_MS : TERMINAL_WAIT_MS);
+  /** A terminal adapter drops what comes before its terminal is there, and before our SB and X are ON. */
+  private awaitStatus(): void {
+    const { receiver, transmitter, end } = this;
+    if (end.toParty.sb || this.carrierMs > 0) this.carrierMs += BLOCK_MS;
+    if ((end.toParty.sb && end.toParty.x) || this.readyMs > 0) this.readyMs += BLOCK_MS;
+    const overdue = this.carrierMs > STATUS_WAIT_MS;
+    if (overdue && !receiver.on) {
+      receiver.regardless = true;
+      this.listener({
+        type: "progress",
+        text: "the mobile's status stays OFF, so data now passes regardless",
+      });
+    }
+    transmitter.framer.enabled = overdue || (receiver.on && this.readyMs > STATUS_LEAD_MS);
   }
 
   // 11.3 allows no action beyond the search, so this only tells the operator.
