@@ -115,16 +115,29 @@ describe("09.07 9.2.3.4: end-to-end synchronisation", () => {
     expect(sent().statuses.at(-1)).toBe("01000100");
   });
 
-  it("keeps early data until the mobile's terminal is there, but for 2 s at most", () => {
-    const [late, never] = [open(), open()];
-    for (const { downlink, play, quiet } of [late, never]) {
-      downlink.write(0x41);
-      play(quiet(2500, OFF));
-      expect(downlink.length).toBe(1);
-    }
-    late.play(late.quiet(100));
-    never.play(never.quiet(400, OFF));
-    expect([late.downlink.length, never.downlink.length]).toEqual([0, 0]);
+  it("keeps early data until the mobile's terminal is there, and until our X is ON too", () => {
+    const { play, quiet, downlink } = open();
+    downlink.write(0x41);
+    downlink.x = false;
+    play(quiet(5000, OFF), quiet(1000));
+    downlink.x = true;
+    play(quiet(300));
+    expect(downlink.length).toBe(1);
+    play(quiet(40));
+    expect(downlink.length).toBe(0);
+  });
+
+  it("passes data both ways after 10 s to a mobile that stays OFF, and says so", () => {
+    const { play, quiet, downlink, events, received } = open();
+    downlink.write(0x41);
+    play(quiet(10_500, OFF));
+    expect(downlink.length).toBe(1);
+    play(quiet(400, OFF), frames(9600, characters(TEXT), OFF), quiet(100, OFF));
+    expect([downlink.length, received(), events.at(-1).text]).toEqual([
+      0,
+      TEXT,
+      expect.stringContaining("stays OFF"),
+    ]);
   });
 
   it("loses nothing from a mobile that sends the moment it turns ON", () => {
@@ -193,6 +206,16 @@ describe("09.07 9.2.1.3: filtering", () => {
     play(quiet(60), frames(9600, characters(TEXT)));
     tick(10);
     expect(received()).toEqual(TEXT);
+  });
+
+  it("keeps data that the DISCONNECT has overtaken apart from the noise behind it", () => {
+    const { leg, play, tick, quiet, received } = open();
+    const data = randomOctets(60, 4);
+    play(quiet(1000));
+    leg.stop();
+    play(frames(9600, characters(data)), quiet(40), noise(quiet(100), 1));
+    tick(10);
+    expect(received()).toEqual([...data]);
   });
 
   it("delivers a lone character within one block, or after 120 ms if the stream stops", () => {

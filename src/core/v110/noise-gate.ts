@@ -17,12 +17,16 @@ const LONGEST_FALSE_BURST = 8;
 const FLICKERS_IN_NOISE = 2;
 /** Constant flicker delays data by this many look-ahead times at most. */
 const LONGEST_HOLD = 4;
+/** The look-ahead once the call is being cleared, when delay no longer matters. */
+const SEALED_LOOK_AHEAD_MS = 250;
 /** A second at 9600 bit/s. */
 const CAPACITY = 1024;
 
 export class NoiseGate implements SymbolSink {
   /** Symbols judged to be noise. */
   dropped = 0;
+  /** The stream is about to end, so flicker is the noise of clearing. Data may still come before it. */
+  sealed = false;
 
   private readonly held = new Uint16Array(CAPACITY);
   private count = 0;
@@ -47,18 +51,20 @@ export class NoiseGate implements SymbolSink {
   step(ms: number, flicker: boolean, open: boolean): void {
     this.sinceReleaseMs += ms;
     this.sinceFlickerMs = flicker ? 0 : this.sinceFlickerMs + ms;
-    const quiet = this.sinceFlickerMs > this.lookAheadMs;
+    const lookAheadMs = this.sealed ? SEALED_LOOK_AHEAD_MS : this.lookAheadMs;
+    const quiet = this.sinceFlickerMs > lookAheadMs;
+    if (this.sealed && quiet && this.flickers >= FLICKERS_IN_NOISE) this.drop();
     if (flicker) this.flickers++;
     if (this.count === 0) {
       if (quiet) this.flickers = 0;
       return;
     }
     this.heldMs += ms;
-    const longBurst = this.count > LONGEST_FALSE_BURST && this.heldMs > BLOCK_MS;
+    const longBurst = this.count > LONGEST_FALSE_BURST && this.heldMs > (this.sealed ? 2 : 1) * BLOCK_MS;
     const inBurst = longBurst || this.sinceReleaseMs <= this.burstPauseMs;
     const due = quiet
-      ? inBurst || this.heldMs > this.lookAheadMs
-      : this.heldMs > LONGEST_HOLD * this.lookAheadMs;
+      ? inBurst || this.heldMs > lookAheadMs
+      : !this.sealed && this.heldMs > LONGEST_HOLD * lookAheadMs;
     if (open && due) this.release();
   }
 

@@ -40,8 +40,8 @@ export interface ReceiverOptions {
 export class TransparentReceiver implements FrameSink {
   /** The sender has been seen in a steady 1/OFF, or already ON. */
   steady = false;
-  /** Nothing more is passed on before `finish`, since the stream is about to end. */
-  sealed = false;
+  /** Data is passed on even while the sender's status is OFF. */
+  regardless = false;
   /** E1 to E3 of the last aligned frame, or -1. */
   lastEBits = -1;
   readonly sa = new StatusFilter(STATUS.sa);
@@ -68,7 +68,7 @@ export class TransparentReceiver implements FrameSink {
 
   /** The sender's terminal is there, so its D bits mean something. */
   get on(): boolean {
-    return this.sa.on || this.sb.on;
+    return this.sa.on || this.sb.on || this.regardless;
   }
 
   frame(frame: Uint8Array, aligned: boolean): void {
@@ -109,7 +109,7 @@ export class TransparentReceiver implements FrameSink {
       this.deframer.reset();
       this.gate.drop();
     }
-    this.gate.step(this.frameMs, flicker, this.on && !this.sealed);
+    this.gate.step(this.frameMs, flicker, this.on);
   }
 
   erasure(): void {
@@ -119,7 +119,7 @@ export class TransparentReceiver implements FrameSink {
 
   /** Time has passed without frames. What is held must not wait for them. */
   pause(ms: number): void {
-    this.gate.step(ms, false, this.on && !this.sealed);
+    this.gate.step(ms, false, this.on);
   }
 
   finish(): void {
