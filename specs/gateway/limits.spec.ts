@@ -1,8 +1,12 @@
+import { spawn } from "node:child_process";
+import { closeSync, openSync } from "node:fs";
+import { join } from "node:path";
 import { pino } from "pino";
 import { describe, expect, test } from "vitest";
 import { MediaPool } from "../../dist/src/media/pool.js";
 import { exchange, openBench } from "../support/bench.js";
-import { atEnd, spawnIwf } from "../support/iwf.js";
+import { atEnd, MANIFEST, ROOT, spawnIwf, writeConfig } from "../support/iwf.js";
+import { MscPeer } from "../support/msc-peer.js";
 import { reservePorts } from "../support/ports.js";
 import { openHost } from "../support/tcp-host.js";
 import { until } from "../support/until.js";
@@ -54,6 +58,21 @@ describe.concurrent("limits and faults", () => {
     await until(() => mobile.received.at(-1) === 98);
     expect(mobile.received[0]).toBe(0);
     expect(mobile.faults).not.toEqual([]);
+  });
+
+  test("a log that cannot be written stops no call", async () => {
+    const host = await openHost();
+    const { file, mncc } = await writeConfig({ routes: [{ called: "*", to: host.to }] });
+    const msc = new MscPeer(mncc);
+    const full = openSync("/dev/full", "w");
+    const child = spawn(process.execPath, [join(ROOT, MANIFEST.bin.iwf), "run", "-c", file], {
+      stdio: ["ignore", "ignore", full],
+    });
+    atEnd(() => (child.kill("SIGKILL"), closeSync(full)));
+    await until(() => msc.connections > 0);
+    const { mobile } = await msc.dial("1");
+    const ends = { mobile, host: await host.connection() };
+    expect((await exchange(ends)).down).toEqual(mobile.received);
   });
 
   test("a worker that dies takes only its own call with it, and is replaced", async () => {

@@ -11,6 +11,8 @@ import { HostSocket } from "./host-socket.js";
 const CONNECT_WAIT_MS = 10_000;
 /** How long a closed call's socket stays, for the host to take the last data and close its side. */
 const LINGER_MS = 30_000;
+/** The pause after each read that is thrown away, or a host that goes on sending would take the core. */
+const DISCARD_PAUSE_MS = 10;
 const KEEP_ALIVE_MS = 60_000;
 
 export interface HostListener {
@@ -130,7 +132,10 @@ export class HostLeg implements Leg {
 
   /** False pauses the socket, which leaves its buffer to us. */
   private take(octets: Uint8Array): boolean {
-    if (this.stopped) return true;
+    if (this.stopped) {
+      setTimeout(() => this.socket.resume(), DISCARD_PAUSE_MS).unref();
+      return false;
+    }
     this.pending = octets.subarray(this.protocol.receive(octets));
     return this.pending.length === 0;
   }
