@@ -2,8 +2,9 @@
 
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
-import { lstatSync, rmSync } from "node:fs";
+import { existsSync, lstatSync, rmSync } from "node:fs";
 import { isIPv6 } from "node:net";
+import { dirname } from "node:path";
 import { CAUSE } from "../../codecs/cause.js";
 import {
   decodeMncc,
@@ -19,6 +20,11 @@ import { MscCall, type DialOptions } from "./msc-call.js";
 
 /** Removes a socket's file that a dead program left, and nothing else. */
 function clearStale(path: string): void {
+  if (!existsSync(dirname(path))) {
+    throw new Error(
+      `The folder of ${path} does not exist. Make it, or set mobile.mncc to a path that you can write.`,
+    );
+  }
   const entry = lstatSync(path, { throwIfNoEntry: false });
   if (!entry) return;
   if (!entry.isSocket()) throw new Error(`${path} exists, and is not a socket.`);
