@@ -45,7 +45,7 @@ describe.concurrent("the MNCC socket", () => {
     await bench.gateway.logged(/older than OsmoMSC 1\.12/);
     const call = await bench.msc.dial(bench.nextHost().called, { setup: { sdp: "" } });
     expect(await call.ended()).toBe(58);
-    expect(call.messages).toMatchObject([{ type: "REJ_REQ", octets: { length: 1876 } }]);
+    expect(call.messages).toMatchObject([{ type: "DISC_REQ", octets: { length: 1876 } }]);
     await bench.gateway.logged(/The MSC is too old for data calls/);
     await expectData(await bench.callHost());
   });

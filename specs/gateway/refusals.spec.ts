@@ -7,7 +7,7 @@ import { openUdp } from "../support/rtp-peer.js";
 
 const [HOST, TRUNK, DIGITAL_TRUNK] = ["7000", "555", "556"];
 
-describe("GSM 04.08 5.2.1.2: a call that cannot be served gets REJ_REQ with a cause, and nothing else", () => {
+describe("GSM 04.08 5.2.1.2: a call that cannot be served gets DISC_REQ with a cause, and nothing else", () => {
   let bench;
   beforeAll(async () => {
     const trunk = await openUdp();
@@ -49,7 +49,7 @@ describe("GSM 04.08 5.2.1.2: a call that cannot be served gets REJ_REQ with a ca
       reason: expect.stringMatching(reason),
     });
     // OsmoMSC 1.15 crashes if a speech call gets an SDP with only CLEARMODE.
-    expect(call.messages).toMatchObject([{ type: "REJ_REQ", sdp: "" }]);
+    expect(call.messages).toMatchObject([{ type: "DISC_REQ", sdp: "" }]);
   });
 });
 

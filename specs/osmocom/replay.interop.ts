@@ -83,12 +83,12 @@ test.concurrent.each([
   "traps/mo-bc-speech-then-fax",
   "traps/mo-bc-v120",
   "traps/mo-bc-v23-gets-2400",
-])("the SETUP_IND of %s is refused with the octets that the MSC accepted", async (name) => {
+])("the SETUP_IND of %s is refused with a cause coded as the MSC accepted it", async (name) => {
   const call = await bench.msc.open({});
   bench.msc.send(adapted(messageOf(scenario(name), "SETUP_IND", true), call, "7000"));
   await call.ended();
   await bench.gateway.recordOf(call);
   const accepted = messageOf(scenario("traps/mo-reject"), "REJ_REQ", false).octets;
-  expect(call.types).toEqual(["REJ_REQ"]);
+  expect(call.types).toEqual(["DISC_REQ"]);
   expect(call.messages[0].octets.subarray(8)).toEqual(accepted.subarray(8));
 });

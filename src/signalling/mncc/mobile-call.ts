@@ -18,7 +18,7 @@ export interface CallChannel {
 export class MobileCall implements Caller {
   listener: PartyListener = () => undefined;
 
-  private state: "offered" | "proceeding" | "gone" = "offered";
+  private gone = false;
   private payloadType = CLEARMODE_PAYLOAD_TYPE;
 
   constructor(
@@ -28,11 +28,10 @@ export class MobileCall implements Caller {
   ) {}
 
   command(command: CallerCommand): void {
-    if (this.state === "gone") return;
+    if (this.gone) return;
     const { callref, channel } = this;
     switch (command.type) {
       case "proceed":
-        this.state = "proceeding";
         this.bearer = command.bearer ?? this.bearer;
         channel.send({ type: "RTP_CREATE", callref });
         channel.send({ type: "CALL_PROC_REQ", callref, bearer: command.bearer });
@@ -49,20 +48,17 @@ export class MobileCall implements Caller {
   }
 
   clear({ value }: Cause): void {
-    if (this.state === "gone") return;
-    // REJ_REQ works only before CALL_PROC_REQ.
-    this.channel.send({
-      type: this.state === "offered" ? "REJ_REQ" : "DISC_REQ",
-      callref: this.callref,
-      cause: value,
-    });
-    this.state = "gone";
+    if (this.gone) return;
+    // Also for a refusal. REJ_REQ would clear the connection while the BSC still holds messages back for the
+    // assignment, and the mobile would wait 12 s and never learn the cause.
+    this.channel.send({ type: "DISC_REQ", callref: this.callref, cause: value });
+    this.gone = true;
     this.channel.forget();
   }
 
   /** The call is over without a word from us. */
   drop(cause: Cause): void {
-    this.state = "gone";
+    this.gone = true;
     this.channel.forget();
     this.listener({ type: "cleared", cause });
   }
