@@ -218,6 +218,17 @@ describe("09.07 9.2.1.3: filtering", () => {
     expect(received()).toEqual([...data]);
   });
 
+  it("drops a lone character with flicker at clearing, and passes it in the middle of a call", () => {
+    const { leg, play, tick, quiet, received } = open(2400);
+    const faint = frames(2400, characters([0xff]), "00010000");
+    play(quiet(1000), faint, quiet(250));
+    expect(received()).toEqual([0xff]);
+    play(faint, quiet(110));
+    leg.stop();
+    tick(15);
+    expect([leg.stopped, received()]).toEqual([true, []]);
+  });
+
   it("delivers a lone character within one block, or after 120 ms if the stream stops", () => {
     const { play, tick, quiet, received } = open();
     play(quiet(1000), quiet(15), frames(9600, characters([7])), quiet(25));

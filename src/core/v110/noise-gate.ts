@@ -15,6 +15,8 @@ import { BLOCK_MS } from "../rtp/block.js";
 const LONGEST_FALSE_BURST = 8;
 /** One frame with flicker may be a bit error. */
 const FLICKERS_IN_NOISE = 2;
+/** A strong channel coding leaves of the noise one or two characters, one flicker, and 100 ms until DISCONNECT. */
+const FAINT_NOISE = { characters: 2, holdMs: 200 };
 /** Constant flicker delays data by this many look-ahead times at most. */
 const LONGEST_HOLD = 4;
 /** The look-ahead once the call is being cleared, when delay no longer matters. */
@@ -31,6 +33,7 @@ export class NoiseGate implements SymbolSink {
   private readonly held = new Uint16Array(CAPACITY);
   private count = 0;
   private heldMs = 0;
+  private afterPause = false;
   private flickers = 0;
   private sinceFlickerMs = Infinity;
   private sinceReleaseMs = Infinity;
@@ -42,8 +45,17 @@ export class NoiseGate implements SymbolSink {
     private readonly burstPauseMs: number,
   ) {}
 
+  private get faint(): boolean {
+    return this.flickers > 0 && this.afterPause && this.count <= FAINT_NOISE.characters;
+  }
+
+  private get noisy(): boolean {
+    return this.flickers >= FLICKERS_IN_NOISE || this.faint;
+  }
+
   write(symbol: number): void {
     if (this.count === CAPACITY) this.release();
+    if (this.count === 0) this.afterPause = this.sinceReleaseMs > this.burstPauseMs;
     this.held[this.count++] = symbol;
   }
 
@@ -53,7 +65,7 @@ export class NoiseGate implements SymbolSink {
     this.sinceFlickerMs = flicker ? 0 : this.sinceFlickerMs + ms;
     const lookAheadMs = this.sealed ? SEALED_LOOK_AHEAD_MS : this.lookAheadMs;
     const quiet = this.sinceFlickerMs > lookAheadMs;
-    if (this.sealed && quiet && this.flickers >= FLICKERS_IN_NOISE) this.drop();
+    if (this.sealed && quiet && this.noisy) this.drop();
     if (flicker) this.flickers++;
     if (this.count === 0) {
       if (quiet) this.flickers = 0;
@@ -65,7 +77,7 @@ export class NoiseGate implements SymbolSink {
     const due = quiet
       ? inBurst || this.heldMs > lookAheadMs
       : !this.sealed && this.heldMs > LONGEST_HOLD * lookAheadMs;
-    if (open && due) this.release();
+    if (open && due && !(this.faint && this.heldMs <= FAINT_NOISE.holdMs)) this.release();
   }
 
   drop(): void {
@@ -75,7 +87,7 @@ export class NoiseGate implements SymbolSink {
 
   /** The stream has ended: what is held is either its last data or the noise of its clearing. */
   finish(): void {
-    if (this.flickers >= FLICKERS_IN_NOISE) this.drop();
+    if (this.noisy) this.drop();
     else this.release();
   }
 
