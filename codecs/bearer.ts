@@ -25,3 +25,21 @@ export type Bearer =
   | { readonly transfer: "speech" }
   /** One that cannot be read. `problem` names the field. */
   | { readonly transfer: "unknown"; readonly problem: string };
+
+/** What a GSM SETUP or CALL CONFIRMED says of its service (09.07 clause 8). */
+export interface GsmCompatibility {
+  /** The first is the one that the call starts with. */
+  readonly bearers: readonly [Bearer] | readonly [Bearer, Bearer];
+  /** With two bearers: "circular" alternates between them, and "sequential" changes once (9.3). */
+  readonly repeat?: "circular" | "sequential" | undefined;
+  /** The contents of the low and high layer compatibility elements, without tag and length. */
+  readonly llc?: Uint8Array | undefined;
+  readonly hlc?: Uint8Array | undefined;
+}
+
+/** The same in the ISDN: the contents of three Q.931 elements. A call from the PSTN has none of them. */
+export interface IsdnCompatibility {
+  readonly bearer?: Uint8Array | undefined;
+  readonly llc?: Uint8Array | undefined;
+  readonly hlc?: Uint8Array | undefined;
+}

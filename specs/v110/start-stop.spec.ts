@@ -100,7 +100,7 @@ describe("RA0: characters", () => {
 
 describe("RA0: a fast sender", () => {
   it.each([1, 2])(
-    "absorbs 1 %% with one stop bit in eight, at %i bits an element, and the backlog stays bounded",
+    "absorbs a sender a hundredth too fast with one stop bit in eight, at %i bits an element, and the backlog stays bounded",
     (bitsPerElement) => {
       const line = lineOf("8N1", { bitsPerElement });
       const data = randomOctets(30_300, 1);

@@ -112,6 +112,8 @@ export class Channel implements SymbolSink {
 /** A leg's view of the circuit. */
 export interface CircuitEnd {
   readonly format: CharacterFormat;
+  /** The data is a stream of bits with no characters in it: eight to a symbol, the earliest in bit 0. */
+  readonly synchronous: boolean;
   /** What this leg's party sends. */
   readonly fromParty: Channel;
   /** What this leg has to send to its party. */
@@ -122,12 +124,12 @@ export type Side = "mobile" | "fixed";
 
 export type Circuit = Readonly<Record<Side, CircuitEnd>>;
 
-export function createCircuit(format: CharacterFormat): Circuit {
+export function createCircuit(format: CharacterFormat, synchronous = false): Circuit {
   const uplink = new Channel();
   const downlink = new Channel();
   return {
-    mobile: { format, fromParty: uplink, toParty: downlink },
-    fixed: { format, fromParty: downlink, toParty: uplink },
+    mobile: { format, synchronous, fromParty: uplink, toParty: downlink },
+    fixed: { format, synchronous, fromParty: downlink, toParty: uplink },
   };
 }
 

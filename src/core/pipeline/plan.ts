@@ -5,15 +5,9 @@ import type { CharacterFormat } from "../../../codecs/character-format.js";
 import type { Endpoint, RemoteMedia } from "../call/party.js";
 import type { Side } from "../circuit/circuit.js";
 import type { LegReport } from "../legs/leg.js";
-import type { ModemPlan } from "../legs/modem-leg.js";
 import type { Host, HostParity } from "../routing/route.js";
-import type { NonTransparentPlan } from "../legs/non-transparent-leg.js";
 import type { RtpReport } from "../rtp/stream.js";
-
-export type StreamPlan =
-  | { readonly kind: "transparent"; readonly userRate: number }
-  | ({ readonly kind: "non-transparent" } & NonTransparentPlan)
-  | ({ readonly kind: "modem" } & ModemPlan);
+import type { StreamPlan } from "./stream-leg.js";
 
 export interface HostPlan extends Host {
   readonly parity: HostParity;

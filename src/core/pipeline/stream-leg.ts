@@ -1,10 +1,14 @@
 import type { Dsp } from "../../../dsp/modem.js";
 import type { CircuitEnd } from "../circuit/circuit.js";
 import type { LegListener, StreamLeg } from "../legs/leg.js";
-import { ModemLeg } from "../legs/modem-leg.js";
-import { NonTransparentLeg } from "../legs/non-transparent-leg.js";
+import { ModemLeg, type ModemPlan } from "../legs/modem-leg.js";
+import { NonTransparentLeg, type NonTransparentPlan } from "../legs/non-transparent-leg.js";
 import { TransparentLeg } from "../legs/transparent-leg.js";
-import type { StreamPlan } from "./plan.js";
+
+export type StreamPlan =
+  | { readonly kind: "transparent"; readonly userRate: number }
+  | ({ readonly kind: "non-transparent" } & NonTransparentPlan)
+  | ({ readonly kind: "modem" } & ModemPlan);
 
 export function createStreamLeg(
   plan: StreamPlan,
