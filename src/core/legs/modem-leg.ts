@@ -30,7 +30,21 @@ const PHASES: Record<ModemPhase, string> = {
 export interface ModemPlan {
   readonly modulation: Modulation;
   readonly role: ModemRole;
+  /** The highest line rate allowed. */
   readonly userRate: number;
+  /** Settles on whichever modulation the far modem has, up to `modulation`. */
+  readonly autobaud?: boolean;
+  /** Holds the modem to exactly this modulation and rate, as a transparent call needs (9.2.1.2). */
+  readonly fixedRate?: boolean;
+  /** Tries V.42 on a synchronous modem. */
+  readonly errorControl?: boolean;
+  /** Offers V.42bis over V.42. */
+  readonly compression?: boolean;
+  /** Leaves out the V.25 tones. */
+  readonly manual?: boolean;
+  /** In Hz, for V.22 and V.22bis. */
+  readonly guardTone?: 0 | 550 | 1800;
+  readonly carrierWaitMs?: number;
 }
 
 export class ModemLeg implements StreamLeg {
@@ -157,8 +171,9 @@ export class ModemLeg implements StreamLeg {
     // A V.110 adapter takes no data before X is ON too, and the far modem may be ready before ours.
     lines.x = modem.readyForSending || delivering || (lines.x && modem.carrier);
 
+    const waitMs = plan.carrierWaitMs ?? CARRIER_WAIT_MS;
     this.noCarrierMs = modem.carrier && lines.established ? 0 : this.noCarrierMs + BLOCK_MS;
-    if (this.noCarrierMs < (lines.established ? CARRIER_LOSS_MS : CARRIER_WAIT_MS)) return;
+    if (this.noCarrierMs < (lines.established ? CARRIER_LOSS_MS : waitMs)) return;
     this.ended = true;
     const cause = lines.established
       ? {
@@ -167,7 +182,7 @@ export class ModemLeg implements StreamLeg {
         }
       : {
           value: CAUSE.incompatibleDestination,
-          reason: `No ${plan.modulation} modem answered within ${CARRIER_WAIT_MS / 1000} s: ours was still ${PHASES[modem.phase]}.`,
+          reason: `No ${plan.modulation} modem answered within ${waitMs / 1000} s: ours was still ${PHASES[modem.phase]}.`,
         };
     this.listener({ type: "ended", by: "gateway", cause });
   }
