@@ -8,7 +8,8 @@ export type FcsSize = 2 | 4;
 function tableOf(reflectedPolynomial: number): Int32Array {
   return Int32Array.from({ length: 256 }, (_, octet) => {
     let remainder = octet;
-    for (let bit = 0; bit < 8; bit++) remainder = (remainder >>> 1) ^ (remainder & 1 ? reflectedPolynomial : 0);
+    for (let bit = 0; bit < 8; bit++)
+      remainder = (remainder >>> 1) ^ (remainder & 1 ? reflectedPolynomial : 0);
     return remainder;
   });
 }
@@ -20,7 +21,8 @@ function fcsOf(octets: Uint8Array, length: number, size: FcsSize): number {
   const table = size === 2 ? TABLE_16 : TABLE_32;
   const ones = size === 2 ? 0xffff : -1;
   let remainder = ones;
-  for (let at = 0; at < length; at++) remainder = (remainder >>> 8) ^ table[(remainder ^ octets[at]!) & 0xff]!;
+  for (let at = 0; at < length; at++)
+    remainder = (remainder >>> 8) ^ table[(remainder ^ octets[at]!) & 0xff]!;
   return remainder ^ ones;
 }
 

@@ -26,7 +26,9 @@ const CR = 0x02;
 
 export type LapmType = "I" | keyof typeof CONTROL;
 
-const TYPES = new Map(Object.entries(CONTROL).map(([type, control]) => [control as number, type as LapmType]));
+const TYPES = new Map(
+  Object.entries(CONTROL).map(([type, control]) => [control as number, type as LapmType]),
+);
 
 export interface LapmFrame {
   type: LapmType | "undefined";

@@ -158,7 +158,12 @@ export class Lapm implements FrameSink, FrameSource {
     if (!this.transfer || this.state !== "connected") return;
     const { sender, receiver } = this.transfer;
     const control = [octets[1]!, this.received.numbered ? octets[2]! : 0];
-    const info = Uint8Array.of(...control, sender.top << 1, (receiver.vr << 1) | (command ? 0 : 1), rejection);
+    const info = Uint8Array.of(
+      ...control,
+      sender.top << 1,
+      (receiver.vr << 1) | (command ? 0 : 1),
+      rejection,
+    );
     this.fail(CAUSE.protocolError, `the far modem sent ${REJECTED[rejection]!}`);
     this.reply = { type: "FRMR", final: command && this.received.pollFinal, info };
   }
@@ -207,7 +212,10 @@ export class Lapm implements FrameSink, FrameSource {
     this.reply = { type: up ? "UA" : "DM", final: this.received.pollFinal };
     if (up) this.finish();
     if (state === "connected")
-      this.listener.ended({ value: CAUSE.normalClearing, reason: "The far modem ended the V.42 link." }, "party");
+      this.listener.ended(
+        { value: CAUSE.normalClearing, reason: "The far modem ended the V.42 link." },
+        "party",
+      );
   }
 
   /** Table 9. */
@@ -232,7 +240,9 @@ export class Lapm implements FrameSink, FrameSource {
   private establish(): void {
     this.request.answered();
     this.state = "connected";
-    this.transfer = new Transfer(this.parameters, this.timing, this.end, (text) => this.listener.progress(text));
+    this.transfer = new Transfer(this.parameters, this.timing, this.end, (text) =>
+      this.listener.progress(text),
+    );
     this.listener.progress(`V.42 link established: ${describeParameters(this.parameters)}`);
   }
 

@@ -35,7 +35,9 @@ export const TO_INITIATOR = 2;
 export function dictionaryOf(xid: LapmXid): V42bisParameters | undefined {
   const limits = V42BIS_LIMITS;
   const { codewords = limits.codewords.min, maxString = limits.maxString.min } = xid;
-  return codewords < limits.codewords.min || maxString < limits.maxString.min || maxString > limits.maxString.max
+  return codewords < limits.codewords.min ||
+    maxString < limits.maxString.min ||
+    maxString > limits.maxString.max
     ? undefined
     : { codewords: Math.min(codewords, limits.codewords.max), maxString };
 }
@@ -46,7 +48,9 @@ export function dictionaryOf(xid: LapmXid): V42bisParameters | undefined {
  */
 export function isEmptyPromise(xid: LapmXid): boolean {
   const { codewords, maxString } = V42BIS_LIMITS;
-  return xid.directions === FROM_INITIATOR && xid.codewords === codewords.min && xid.maxString === maxString.min;
+  return (
+    xid.directions === FROM_INITIATOR && xid.codewords === codewords.min && xid.maxString === maxString.min
+  );
 }
 
 function atMost(limit: number, proposed = 0): number {
@@ -101,7 +105,8 @@ export function answerOf(agreed: LapmParameters, request: LapmXid): LapmXid {
 export function describeParameters(parameters: LapmParameters): string {
   const { transmitN401, transmitWindow, fcs, srej, compress, decompress } = parameters;
   const dictionary = compress ?? decompress;
-  const oneWay = compress && decompress ? "" : compress ? " to the far modem only" : " from the far modem only";
+  const oneWay =
+    compress && decompress ? "" : compress ? " to the far modem only" : " from the far modem only";
   return [
     `N401 ${transmitN401}, window ${transmitWindow}, ${8 * fcs}-bit FCS, ${srej ? "SREJ" : "REJ"}`,
     dictionary ? `V.42bis with ${dictionary.codewords} codewords${oneWay}` : "no compression",

@@ -75,7 +75,8 @@ export class Transfer implements BreakListener {
     this.breaks.step(this.acknowledged);
     if (!poll.active && (timing.now >= this.t401 || timing.now - this.heardAt >= T403_MS)) poll.start();
     if (poll.exhausted()) this.failure = `the far modem answered none of ${N400 + 1} polls`;
-    if (this.sender.repeats > MOST_REPEATS) this.failure = `one frame was lost ${MOST_REPEATS} times in a row`;
+    if (this.sender.repeats > MOST_REPEATS)
+      this.failure = `one frame was lost ${MOST_REPEATS} times in a row`;
   }
 
   /** An I or S frame whose N(R) is valid. */
