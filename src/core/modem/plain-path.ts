@@ -7,11 +7,8 @@ import { BLOCK_MS } from "../rtp/block.js";
 import { Deframer } from "../start-stop/deframer.js";
 import { Framer } from "../start-stop/framer.js";
 import type { StartStopLine } from "../start-stop/line.js";
-import { PatternFilter, type Pattern } from "../v42/patterns.js";
+import { PatternFilter, PATTERNS_MS, type Pattern } from "../v42/patterns.js";
 import { LINE_DELAY_MS, type DataPath, type ModemLine } from "./data-path.js";
-
-/** A caller with V.42 opens with its ODP whether we have V.42 or not. None begins later than this. */
-const PATTERNS_MS = 4000;
 
 type Mutable<T> = { -readonly [K in keyof T]: T[K] };
 
@@ -39,6 +36,7 @@ export class PlainPath implements DataPath {
     this.framer = new Framer(this.sending, end.toParty);
     this.framer.enabled = true;
     this.deframer = new Deframer(this.receiving, detecting ?? end.fromParty);
+    // A caller with V.42 opens with its ODP whether we have V.42 or not.
     if (synchronous && (detecting || role === "answerer"))
       this.filter = new PatternFilter(role === "caller", this.deframer);
     this.input = this.filter ?? this.deframer;

@@ -6,7 +6,7 @@ import type { ModemRole } from "../../../dsp/modem.js";
 import { Channel, CHANNEL_CAPACITY, type CircuitEnd } from "../circuit/circuit.js";
 import type { LegEvent, LegListener, LegReport } from "../legs/leg.js";
 import { BLOCK_MS } from "../rtp/block.js";
-import { HdlcReceiver } from "../v42/hdlc-receiver.js";
+import { CONTINUOUS_FLAGS, HdlcReceiver } from "../v42/hdlc-receiver.js";
 import { HdlcTransmitter } from "../v42/hdlc-transmitter.js";
 import { Lapm } from "../v42/link.js";
 import { N401, type LapmSettings } from "../v42/parameters.js";
@@ -24,8 +24,6 @@ const QUIET_ANSWERER_MS = 10_000;
 const ESTABLISHMENT_MS = 45_000;
 /** 7.2.1.3. */
 const FEWEST_ADPS = 10;
-/** No start-stop characters look like this many flags. */
-const CONTINUOUS_FLAGS = 5;
 /** 8.10.2. An answerer that is still sending its ten ADPs does not listen, so those take more. */
 const OPENING_FLAGS = { afterFlags: 16, afterAdp: 64 } as const;
 /** 8.5.5. */

@@ -9,6 +9,9 @@ export interface FrameSink {
   damaged(): void;
 }
 
+/** No start-stop characters look like this many flags. */
+export const CONTINUOUS_FLAGS = 5;
+
 /** A flag's first zero and five of its ones have been taken for data by the time that it is known. */
 const FLAG_BITS_TAKEN = 6;
 /** Anything shorter is a damaged flag (III.5). */

@@ -17,6 +17,9 @@ const GAP = { min: 6, max: 20 } as const;
 /** 7.2.1.2, 7.2.1.3: four DC1s, or two ADPs. */
 const RECOGNISED = 4;
 
+/** No pattern begins later than this after the modems have connected. Such characters are then the user's. */
+export const PATTERNS_MS = 4000;
+
 /** "refusal" is the ADP that wants no error control (Table 3). */
 export type Pattern = "ODP" | "ADP" | "refusal";
 

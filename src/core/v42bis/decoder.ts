@@ -29,6 +29,11 @@ export function maxDecodedOctets(parameters: V42bisParameters): number {
 export class V42bisDecoder {
   /** C-ERROR (5.8). The dictionaries no longer agree, so nothing is decoded until `reset`. */
   error: string | undefined = undefined;
+  /**
+   * The encoder has passed over a longer match, which it does only in a flush (6.3). This is no error, but
+   * it is what decoding with the wrong parameters looks like.
+   */
+  implausible = false;
 
   private readonly dictionary: Dictionary;
   private readonly matcher: StringMatcher;
@@ -41,6 +46,8 @@ export class V42bisDecoder {
   /** Bits that do not yet fill a codeword. */
   private bits = 0;
   private bitCount = 0;
+  /** The next codeword begins an octet, so a flush may lie before it. */
+  private aligned = true;
 
   constructor(
     parameters: V42bisParameters,
@@ -83,7 +90,7 @@ export class V42bisDecoder {
       this.escape = nextEscape(character);
       this.character(character);
     } else if (code === COMMAND.ECM) {
-      this.compressed = true;
+      this.compressed = this.aligned = true;
       this.matcher.open = false;
     } else if (code === COMMAND.RESET) this.reset();
     else this.error = ERROR.command;
@@ -99,6 +106,7 @@ export class V42bisDecoder {
     this.bitCount -= this.c2;
     if (codeword >= N6) this.string(codeword);
     else this.control(codeword);
+    if (codeword !== CONTROL.STEPUP) this.aligned = this.bitCount === 0;
   }
 
   private control(codeword: number): void {
@@ -118,6 +126,7 @@ export class V42bisDecoder {
     }
     const length = dictionary.spell(codeword, characters);
     this.matcher.takeString(codeword, characters[0]!);
+    if (this.matcher.cutShort && !this.aligned) this.implausible = true;
     // The encoder is one update ahead, so it had already recovered this entry and cannot have sent it.
     if (codeword === dictionary.c1) {
       this.error = ERROR.c1;

@@ -8,6 +8,8 @@ export class StringMatcher {
   string = NONE;
   /** The match may grow. If not, the next character is the unmatched one, whatever it is (6.3 i, ii). */
   open = false;
+  /** The last match was ended although the dictionary had a longer one. */
+  cutShort = false;
 
   /** The entry made by the last match. A decoder would not have it yet, so it may not be used (6.3 b). */
   private newest = NONE;
@@ -24,10 +26,12 @@ export class StringMatcher {
   take(character: number): boolean {
     const { string } = this;
     const longer = this.dictionary.find(string, character);
-    if (longer !== NONE && longer !== this.newest && this.open) {
+    const usable = longer !== NONE && longer !== this.newest;
+    if (usable && this.open) {
       this.string = longer;
       return true;
     }
+    this.cutShort = usable;
     this.newest = longer === NONE && string !== NONE ? this.dictionary.add(string, character) : NONE;
     this.string = character + N6;
     this.open = true;
