@@ -24,6 +24,8 @@ function fcsOf(octets, size) {
   return fcs;
 }
 
+export const framed = (text, fcs = 2) => FLAG + stuffed([...hex(text), ...fcsOf(hex(text), fcs)]) + FLAG;
+
 export function scripted(role, options = {}) {
   const ours = station(role, options);
   let [out, read] = ["", 0];
@@ -36,8 +38,7 @@ export function scripted(role, options = {}) {
     bits: (bits) => void (out += bits),
     send(...frames) {
       peer.idle = FLAG;
-      for (const frame of frames.map(hex))
-        out += FLAG + stuffed([...frame, ...fcsOf(frame, peer.fcs)]) + FLAG;
+      for (const frame of frames) out += framed(frame, peer.fcs);
     },
     /** The frames with a good FCS that come within that time, in hex. */
     listen(seconds = 0.4) {

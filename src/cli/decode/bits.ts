@@ -61,7 +61,9 @@ export class BitRecord implements BitSink {
         fellBack = position + 1;
     });
     if (!reader.established) {
-      this.findings.notes.push(`no error control${reader.goodFrames > 0 ? ": V.42 was tried, and given up" : ""}`);
+      this.findings.notes.push(
+        `no error control${reader.goodFrames > 0 ? ": V.42 was tried, and given up" : ""}`,
+      );
       return fellBack;
     }
     for (const frame of reader.frames) this.findings.frames.push(frame);

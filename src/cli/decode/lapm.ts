@@ -57,7 +57,8 @@ export class LapmReader implements FrameSink {
     };
     if (!fcs || !readLapm(octets, length - fcs, frame)) {
       if (this.goodFrames > 0) this.frames.push({ ...common, good: false });
-      return this.damaged();
+      this.damaged();
+      return;
     }
     const { type, pollFinal, numbered, ns, nr } = frame;
     const command = frame.cr === this.originator;
@@ -119,9 +120,15 @@ export class LapmReader implements FrameSink {
 
   private dictionary(run: Run): V42bisParameters | undefined {
     const { xid } = this;
-    if (xid && ((xid.fields.directions ?? 0) & (xid.offer ? FROM_INITIATOR : TO_INITIATOR)) === 0) return undefined;
+    if (xid && ((xid.fields.directions ?? 0) & (xid.offer ? FROM_INITIATOR : TO_INITIATOR)) === 0)
+      return undefined;
     const stated = xid && dictionaryOf(xid.fields);
     if (xid && !xid.offer) return stated;
+    // Until its first escape character, NUL, V.42bis leaves the data as it is.
+    if (!run.some((field) => field?.octets.includes(0))) {
+      if (stated) this.findings.notes.push("V.42bis was offered, but this direction does not show it in use");
+      return undefined;
+    }
     const hole = run.findIndex((field) => field === undefined);
     const octets = run.slice(0, hole < 0 ? undefined : hole).flatMap((field) => [...field!.octets]);
     return inferDictionary(octets, stated ?? ANY_DICTIONARY, !xid || isEmptyPromise(xid.fields));
@@ -132,15 +139,15 @@ export class LapmReader implements FrameSink {
     const plain = { write: (octet: number): void => findings.write(characterOf(format, octet)) };
     const decoder = dictionary && new V42bisDecoder(dictionary, plain);
     for (const [index, field] of run.entries()) {
-      if (field) {
-        findings.timeMs = field.timeMs;
-        for (const octet of field.octets) (decoder ?? plain).write(octet);
-        if (decoder?.error !== undefined) return findings.event(`the data ends: V.42bis ${decoder.error}`);
-      } else {
-        const missing = `I frame ${index % MODULUS} is missing and was never repeated`;
-        if (decoder) return findings.event(`the data ends: ${missing}`);
-        findings.event(missing);
-      }
+      findings.timeMs = field?.timeMs ?? findings.timeMs;
+      for (const octet of field?.octets ?? []) (decoder ?? plain).write(octet);
+      const fault = field
+        ? decoder?.error && `V.42bis: ${decoder.error}`
+        : `I frame ${index % MODULUS} is missing and was never repeated`;
+      if (!fault) continue;
+      // Without the dictionary, nothing after a fault can be read.
+      findings.event(decoder ? `${fault}, so the data ends here` : fault);
+      if (decoder) return;
     }
   }
 }

@@ -16,7 +16,7 @@ interface Trial {
 
 function attempt(octets: readonly number[], dictionary: V42bisParameters, thorough = false): Trial {
   let [read, written] = [0, 0];
-  const decoder = new V42bisDecoder(dictionary, { write: () => void written++ });
+  const decoder = new V42bisDecoder(dictionary, { write: () => void (written += 1) });
   const end = Math.min(octets.length, TRIAL_OCTETS);
   while (read < end && decoder.error === undefined && (thorough || !decoder.implausible))
     decoder.write(octets[read++]!);

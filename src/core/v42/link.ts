@@ -122,7 +122,10 @@ export class Lapm implements FrameSink, FrameSource {
     // 8.10.2: between its XID and the SABME, the answerer takes either FCS.
     const either = this.state === "disconnected" && this.parameters.fcs === 4;
     const fcs = either && hasFcs(octets, length, 4) ? 4 : this.fcs;
-    if (!hasFcs(octets, length, fcs) || !readLapm(octets, length - fcs, frame)) return this.damaged();
+    if (!hasFcs(octets, length, fcs) || !readLapm(octets, length - fcs, frame)) {
+      this.damaged();
+      return;
+    }
     this.goodFrames++;
     if (this.state === "released" && frame.type !== "DISC") return;
     const command = frame.cr !== this.originator;
@@ -192,8 +195,10 @@ export class Lapm implements FrameSink, FrameSource {
 
   private takeSabme(fcs: FcsSize): void {
     const { state, transfer } = this;
-    if (state === "connected" && transfer?.confirmed)
-      return this.fail(CAUSE.temporaryFailure, "the far modem reset it, and data may have been lost");
+    if (state === "connected" && transfer?.confirmed) {
+      this.fail(CAUSE.temporaryFailure, "the far modem reset it, and data may have been lost");
+      return;
+    }
     this.reply = { type: state === "releasing" ? "DM" : "UA", final: this.received.pollFinal };
     // 8.4.9.1: our UA was lost, and with it whatever we have sent since.
     if (state === "connected") transfer?.sender.rewind(false);
