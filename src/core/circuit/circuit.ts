@@ -38,6 +38,8 @@ export class Channel implements SymbolSink {
   x = false;
   /** The writer stops when the channel is full, so a backlog does not mean that its clock is fast. */
   pausable = false;
+  /** The bit rate of the writer's line, or 0. A backlog from a line of a higher rate is no fast clock either. */
+  writerRate = 0;
 
   /** The reader has left. The writer must not wait for room, since an XON or a status may be behind its data. */
   abandoned = false;
@@ -79,6 +81,20 @@ export class Channel implements SymbolSink {
     }
     this.ring[(this.head + this.length++) % CHANNEL_CAPACITY] = symbol;
     if (symbol === SYMBOL.breakStart) this.breaks++;
+  }
+
+  /**
+   * 9.2.4.6: flow control starts when a buffer is half full. It ends at half of that, so that it does not
+   * flap, and `was` is the last answer.
+   */
+  congested(was: boolean, threshold = CHANNEL_CAPACITY / 2): boolean {
+    return this.length >= threshold || (was && this.length > threshold / 2);
+  }
+
+  /** Drops the oldest octets of a synchronous stream, which has no breaks, until `length` are left. */
+  trim(length: number): void {
+    this.head = (this.head + this.length - length) % CHANNEL_CAPACITY;
+    this.length = length;
   }
 
   /** Puts a flow control character ahead of the data. It replaces one that has not been read. */

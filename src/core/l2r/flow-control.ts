@@ -1,15 +1,10 @@
 /** Flow control of the relay, towards the mobile and towards the fixed network (09.07 9.2.4.5). */
 
-import { CHANNEL_CAPACITY, type Channel, type CircuitEnd } from "../circuit/circuit.js";
+import type { CircuitEnd } from "../circuit/circuit.js";
 import type { FlowControl } from "../routing/route.js";
 
 const XON = 0x11;
 const XOFF = 0x13;
-
-/** 9.2.4.6: flow control starts when a buffer is half full. It ends at a quarter, so that it does not flap. */
-function congested(buffer: Channel, was: boolean): boolean {
-  return buffer.length >= CHANNEL_CAPACITY / 2 || (was && buffer.length > CHANNEL_CAPACITY / 4);
-}
 
 /**
  * Out of band, the fixed side needs nothing from here: a leg that can hold its party back does so when the
@@ -42,13 +37,13 @@ export class FlowController {
   step(peerActive: boolean): void {
     if (this.kind === "none") return;
     const { fromParty, toParty } = this.end;
-    this.receiveCongested = congested(fromParty, this.receiveCongested);
+    this.receiveCongested = fromParty.congested(this.receiveCongested);
     this.stopPeer = this.receiveCongested || fromParty.halted || !toParty.x;
     this.stoppedByPeer = peerActive;
     if (this.kind === "outband") return;
 
     // 9.2.4.5.1
-    this.transmitCongested = congested(toParty, this.transmitCongested);
+    this.transmitCongested = toParty.congested(this.transmitCongested);
     const xoff = this.transmitCongested || peerActive;
     if (xoff !== this.sentXoff) fromParty.expedite(xoff ? XOFF : XON);
     this.sentXoff = xoff;
