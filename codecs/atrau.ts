@@ -90,6 +90,23 @@ function readSubframe(frame: Uint8Array, zBit: number, data: Uint8Array, start: 
   return true;
 }
 
+/** C4 as 1 and C5 as 0 mark data in both directions. */
+export const DATA_FRAME = CONTROL.c4;
+
+export function isIdleAtrau(control: number): boolean {
+  return (control & (CONTROL.c4 | CONTROL.c5)) !== DATA_FRAME;
+}
+
+/**
+ * The transparent service numbers 31 frames with M1, a sequence in which any five bits give the place, and
+ * carries status in M2: S is SB, X is X, and the rest is for substreams and NIC (GSM 04.21). Both rows are
+ * from memory and unverified.
+ */
+export const MULTIFRAME = {
+  m1: "0000100101100111110001101110101",
+  m2: "###SSX###XSS###SSX###XSSNNNNNSS",
+} as const;
+
 export function hasAtrauAlignment(frame: Uint8Array): boolean {
   return frame[0] === 0 && frame[1] === 0 && (frame[CONTROL_OCTET]! & 1) === 1;
 }

@@ -9,7 +9,7 @@ export const FRAME_OCTETS = 10;
 export const FRAME_BITS = 80;
 
 /** In kbit/s. */
-export type IntermediateRate = 8 | 16;
+export type IntermediateRate = 8 | 16 | 32;
 
 /** Masks in the status octet, whose bits are S1, X, S3, S4, S6, X, S8, S9 from bit 0. A 0 is ON. */
 export const STATUS = { sa: 0x55, sb: 0x88, x: 0x22, allOff: 0xff } as const;
@@ -17,23 +17,64 @@ export const STATUS = { sa: 0x55, sb: 0x88, x: 0x22, allOff: 0xff } as const;
 /** The D bits of a frame come in two halves of this size, one on each side of the E bits. */
 export const HALF_BITS = 24;
 
+/** E1 to E3 of a frame that names no rate: an idle frame of the BSS, or an adapter's first frames. */
+export const E_IDLE = 0b111;
+
 export interface TransparentRate {
   readonly intermediate: IntermediateRate;
   /** E1, E2 and E3, from bit 0. */
   readonly eBits: number;
-  /** How many D bits carry each bit of the synchronous stream. */
+  /** The rate of the synchronous stream, in bit/s. */
+  readonly streamRate: number;
+  /** How many bits of that stream half a frame carries. */
+  readonly halfBits: number;
+  /** How many D bits carry each of them. */
   readonly repeat: 1 | 2 | 4 | 8;
-  /** How many bits of that stream make one start-stop element: RA0 carries 300 bit/s at 600. */
-  readonly bitsPerElement: 1 | 2;
+  /** The D bits of a half that are only fill. */
+  readonly fill: number;
+  /** How many bits of the stream make one start-stop element: RA0 carries 300 bit/s at 600. */
+  readonly bitsPerElement: number;
 }
 
-export const TRANSPARENT_RATES: ReadonlyMap<number, TransparentRate> = new Map([
-  [300, { intermediate: 8, eBits: 0b001, repeat: 8, bitsPerElement: 2 }],
-  [1200, { intermediate: 8, eBits: 0b010, repeat: 4, bitsPerElement: 1 }],
-  [2400, { intermediate: 8, eBits: 0b011, repeat: 2, bitsPerElement: 1 }],
-  [4800, { intermediate: 8, eBits: 0b110, repeat: 1, bitsPerElement: 1 }],
-  [9600, { intermediate: 16, eBits: 0b110, repeat: 1, bitsPerElement: 1 }],
+type Layout = Pick<TransparentRate, "eBits" | "halfBits" | "repeat" | "fill">;
+
+/** Tables 5 and 6a to 6f of V.110. */
+const LAYOUTS = {
+  600: { eBits: 0b001, halfBits: 3, repeat: 8, fill: 0 },
+  1200: { eBits: 0b010, halfBits: 6, repeat: 4, fill: 0 },
+  2400: { eBits: 0b011, halfBits: 12, repeat: 2, fill: 0 },
+  n3600: { eBits: 0b101, halfBits: 18, repeat: 1, fill: 0x0ccc00 },
+  n4800: { eBits: 0b110, halfBits: 24, repeat: 1, fill: 0 },
+  n12000: { eBits: 0b100, halfBits: 15, repeat: 1, fill: 0xeccc00 },
+} as const satisfies Record<string, Layout>;
+
+function entry(userRate: number, intermediate: IntermediateRate, layout: Layout): [number, TransparentRate] {
+  const streamRate = (2000 * layout.halfBits) / frameDurationMs(intermediate);
+  return [userRate, { ...layout, intermediate, streamRate, bitsPerElement: streamRate / userRate }];
+}
+
+/** By user rate. */
+export const V110_RATES: ReadonlyMap<number, TransparentRate> = new Map([
+  entry(300, 8, LAYOUTS[600]),
+  entry(600, 8, LAYOUTS[600]),
+  entry(1200, 8, LAYOUTS[1200]),
+  entry(2400, 8, LAYOUTS[2400]),
+  entry(4800, 8, LAYOUTS.n4800),
+  entry(7200, 16, LAYOUTS.n3600),
+  entry(9600, 16, LAYOUTS.n4800),
+  entry(12000, 32, LAYOUTS.n12000),
+  entry(14400, 32, LAYOUTS.n3600),
+  entry(19200, 32, LAYOUTS.n4800),
 ]);
+
+/** Those that a GSM traffic channel carries in V.110 frames. */
+export const TRANSPARENT_RATES: ReadonlyMap<number, TransparentRate> = new Map(
+  [300, 1200, 2400, 4800, 9600].map((userRate) => [userRate, V110_RATES.get(userRate)!]),
+);
+
+export function statusOctet(sa: boolean, sb: boolean, x: boolean): number {
+  return (sa ? 0 : STATUS.sa) | (sb ? 0 : STATUS.sb) | (x ? 0 : STATUS.x);
+}
 
 export function frameDurationMs(rate: IntermediateRate): number {
   return FRAME_BITS / rate;
@@ -61,6 +102,12 @@ export function readHalf(frame: Uint8Array, half: 0 | 1): number {
   let bits = 0;
   for (let i = 0; i < 4; i++) bits |= ((frame[1 + 5 * half + i]! >> 1) & 63) << (6 * i);
   return bits;
+}
+
+/** 7.1.4: the S bits OFF and all D bits 0, by which an adapter shows that circuit 108 has gone OFF. */
+export function isDisconnectRequest(frame: Uint8Array): boolean {
+  const s = STATUS.sa | STATUS.sb;
+  return (readStatus(frame) & s) === s && (readHalf(frame, 0) | readHalf(frame, 1)) === 0;
 }
 
 export function writeFrame(
@@ -99,17 +146,35 @@ export function voteBits(half: number, repeat: number): number {
   return bits;
 }
 
-/** RA2: the intermediate-rate bits in one octet of the 64 kbit/s stream, the earlier in bit 0. */
+/** RA1: half a frame's D bits, from `halfBits` of the stream. Fill is sent as ones. */
+export function packHalf(bits: number, { repeat, fill }: TransparentRate): number {
+  if (fill === 0) return repeatBits(bits, repeat);
+  let half = fill;
+  for (let at = 0, n = 0; at < HALF_BITS; at++) if (!((fill >> at) & 1)) half |= ((bits >> n++) & 1) << at;
+  return half;
+}
+
+/** The reverse of `packHalf`. */
+export function unpackHalf(half: number, { repeat, fill }: TransparentRate): number {
+  if (fill === 0) return voteBits(half, repeat);
+  let bits = 0;
+  for (let at = 0, n = 0; at < HALF_BITS; at++) if (!((fill >> at) & 1)) bits |= ((half >> at) & 1) << n++;
+  return bits;
+}
+
+/** Four bits in the opposite order: RA2 puts the earliest in the top bit of an octet. */
+const MIRRORED = Uint8Array.of(0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15);
+
+/** RA2: the intermediate-rate bits in one octet of the 64 kbit/s stream, the earliest in bit 0. */
 export function readRa2(octet: number, rate: IntermediateRate): number {
-  return rate === 8 ? octet >> 7 : (octet >> 7) | ((octet >> 5) & 2);
+  return MIRRORED[octet >> 4]! & ((1 << (rate >> 3)) - 1);
 }
 
 /** RA2: writes a frame into the 64 kbit/s stream, unused bits as ones. Returns the position after it. */
 export function writeRa2(frame: Uint8Array, rate: IntermediateRate, stream: Uint8Array, at: number): number {
-  for (let i = 0; i < FRAME_OCTETS; i++) {
-    const bits = frame[i]!;
-    if (rate === 8) for (let n = 0; n < 8; n++) stream[at++] = 0x7f | ((bits >> n) << 7);
-    else for (let n = 0; n < 8; n += 2) stream[at++] = 0x3f | ((bits >> n) << 7) | (((bits >> n) & 2) << 5);
-  }
+  const perOctet = rate >> 3;
+  const unused = 0xff >> perOctet;
+  for (let i = 0; i < FRAME_OCTETS; i++)
+    for (let n = 0; n < 8; n += perOctet) stream[at++] = unused | (MIRRORED[(frame[i]! >> n) & 15]! << 4);
   return at;
 }

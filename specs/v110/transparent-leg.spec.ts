@@ -149,11 +149,7 @@ describe("09.07 9.2.3.4: end-to-end synchronisation", () => {
   it.each([
     ["no RTP", () => [], /No RTP came/],
     ["no frames", () => ["1".repeat(16_000)], /No V.110 frames at 8 kbit/],
-    [
-      "the E bits of another rate",
-      () => frames(2400, idle(2400, 2000), OFF),
-      /says 4800 bit\/s, but the E bits of the channel say 2400/,
-    ],
+    ["only idle frames", () => frames(4800, idle(4800, 2000), OFF, "1111111"), /did not show 4800 bit/],
     ["only noise", () => noise(frames(4800, idle(4800, 2000), OFF), 1), /did not settle/],
   ])("gives up after 15 s with %s, and says so", (_, stream, reason) => {
     const { play, tick, events, uplink } = open(4800);

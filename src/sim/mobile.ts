@@ -1,14 +1,13 @@
 /** The terminal adaptation function of a simulated mobile. */
 
+import { statusOctet } from "../../codecs/v110.js";
 import type { CircuitEnd } from "../core/circuit/circuit.js";
 import { NonTransparentLeg } from "../core/legs/non-transparent-leg.js";
 import type { RadioRate } from "../core/radio/channel.js";
 import type { RlpSettings } from "../core/rlp/parameters.js";
 import { BLOCK_MS, type OctetSink, type OctetSource } from "../core/rtp/block.js";
-import { FrameSync } from "../core/v110/frame-sync.js";
-import { transparentRate } from "../core/v110/transparent-line.js";
-import { TransparentReceiver } from "../core/v110/transparent-receiver.js";
-import { TransparentTransmitter } from "../core/v110/transparent-transmitter.js";
+import { TrafficChannel } from "../core/v110/traffic-channel.js";
+import { directionsOf, type TransparentUserRate } from "../core/v110/transparent-line.js";
 
 /** From the call's connection to the terminal's DTR, as in the recordings. */
 const ATTACH_MS = 300;
@@ -28,25 +27,24 @@ export interface MobileAdapter extends OctetSink, OctetSource {
 export class TransparentMobile implements MobileAdapter {
   readonly failed = false;
 
-  private readonly receiver: TransparentReceiver;
-  private readonly sync: FrameSync;
-  private readonly transmitter: TransparentTransmitter;
+  private readonly channel: TrafficChannel;
   private connectedMs = -Infinity;
 
-  constructor(userRate: number, end: CircuitEnd) {
-    const { format } = end;
-    this.receiver = new TransparentReceiver({ userRate, format, lookAheadMs: 0, guardMs: 0 }, end.fromParty);
-    this.sync = new FrameSync(transparentRate(userRate).intermediate, this.receiver);
-    this.transmitter = new TransparentTransmitter(userRate, format, end.toParty);
+  constructor(userRate: TransparentUserRate, end: CircuitEnd, nic = false) {
+    const { uplink, downlink } = directionsOf(userRate);
+    this.channel = new TrafficChannel(
+      { sendRate: uplink, receiveRate: downlink, nic, lookAheadMs: 0, guardMs: 0 },
+      end,
+    );
   }
 
   get ready(): boolean {
-    const { sa, sb, x } = this.receiver;
+    const { sa, sb, x } = this.channel.receiver;
     return this.connectedMs >= ATTACH_MS && sa.on && sb.on && x.on;
   }
 
   get flushed(): boolean {
-    return this.transmitter.framer.idleMs > 0;
+    return this.channel.source.idleMs > 0;
   }
 
   start(): void {
@@ -54,19 +52,19 @@ export class TransparentMobile implements MobileAdapter {
   }
 
   receive(octets: Uint8Array, start: number, end: number): void {
-    this.sync.receive(octets, start, end);
+    this.channel.sync.receive(octets, start, end);
   }
 
   gap(octets: number): void {
-    this.sync.gap(octets);
+    this.channel.sync.gap(octets);
   }
 
   transmit(block: Uint8Array): void {
     this.connectedMs += BLOCK_MS;
     const attached = this.connectedMs >= ATTACH_MS;
-    this.transmitter.setStatus(attached, attached, attached);
-    this.transmitter.framer.enabled = this.ready;
-    this.transmitter.transmit(block);
+    this.channel.transmitter.status = statusOctet(attached, attached, attached);
+    this.channel.source.enabled = this.ready;
+    this.channel.transmitter.transmit(block);
   }
 }
 

@@ -1,11 +1,10 @@
 /** `--signal csd`: finds the traffic channel in a capture, and hands it to the decoder for its service. */
 
 import { isCapture } from "../../../codecs/capture/index.js";
-import { readEBits, type IntermediateRate } from "../../../codecs/v110.js";
 import type { RadioChannel } from "../../core/radio/channel.js";
-import { RADIO_CHANNELS } from "../../core/radio/index.js";
-import { FrameSync, type FrameSink } from "../../core/v110/frame-sync.js";
-import { userRateOf } from "../../core/v110/transparent-line.js";
+import { radioChannel } from "../../core/radio/index.js";
+import { ChannelRecogniser, type RecognisedChannel } from "../../core/v110/recogniser.js";
+import { BACKWARD_RATE, directionsOf } from "../../core/v110/transparent-line.js";
 import type { DecodeOptions } from "./options.js";
 import { Findings } from "./output.js";
 import { decodeRlp, type HeardFrame } from "./rlp.js";
@@ -13,23 +12,8 @@ import { readRlpText } from "./rlp-text.js";
 import { describeFlow, playFlow, selectFlows, type RtpFlow } from "./rtp-flow.js";
 import { decodeTransparent } from "./transparent.js";
 
-/** `ms` is how much of the stream fits the service. */
-type Channel = { readonly flow: RtpFlow; readonly ms: number } & (
-  { readonly userRate: number } | { readonly radio: RadioChannel }
-);
-
-function surveyTransparent(flow: RtpFlow, intermediate: IntermediateRate): Channel[] {
-  const seen = new Array<number>(8).fill(0);
-  const count: FrameSink = {
-    frame(frame, aligned): void {
-      if (aligned) seen[readEBits(frame) & 7]!++;
-    },
-    erasure: () => undefined,
-  };
-  playFlow(flow, new FrameSync(intermediate, count), new Findings());
-  const most = Math.max(...seen);
-  const userRate = userRateOf(intermediate, seen.indexOf(most));
-  return userRate === undefined ? [] : [{ flow, userRate, ms: (most * 80) / intermediate }];
+interface Channel extends RecognisedChannel {
+  readonly flow: RtpFlow;
 }
 
 function rlpFrames(flow: RtpFlow, radio: RadioChannel, findings = new Findings()): HeardFrame[] {
@@ -44,17 +28,25 @@ function rlpFrames(flow: RtpFlow, radio: RadioChannel, findings = new Findings()
   return frames;
 }
 
-/** Recognises the channel from the frames, as the BTS wrote them. */
+/** The channel that most of the stream shows. */
 function survey(flow: RtpFlow): Channel[] {
-  const nonTransparent = RADIO_CHANNELS.map((radio) => ({
-    flow,
-    radio,
-    ms: radio.frameMs * rlpFrames(flow, radio).filter(({ octets }) => octets).length,
-  }));
-  return [...surveyTransparent(flow, 16), ...surveyTransparent(flow, 8), ...nonTransparent]
-    .filter(({ ms }) => ms > 0)
-    .sort((a, b) => b.ms - a.ms)
-    .slice(0, 1);
+  const recogniser = new ChannelRecogniser();
+  const tally = new Map<string, { found: RecognisedChannel; octets: number }>();
+  const receive = (octets: Uint8Array, start: number, end: number): void => {
+    recogniser.receive(octets, start, end);
+    const { found } = recogniser;
+    if (!found) return;
+    const key = `${found.userRate} ${found.nonTransparent}`;
+    tally.set(key, { found, octets: (tally.get(key)?.octets ?? 0) + end - start });
+  };
+  playFlow(flow, { receive, gap: (octets) => recogniser.gap(octets) }, new Findings());
+  const [most] = [...tally.values()].sort((a, b) => b.octets - a.octets);
+  return most ? [{ ...most.found, flow }] : [];
+}
+
+/** The 75 bit/s of V.23 travel in the frames of 300 or of 1200 bit/s, so only the bearer can tell. */
+function characterRate({ userRate }: Channel, { bearer, from }: DecodeOptions): number {
+  return bearer?.userRate === "1200/75" && from !== "answerer" && userRate <= 1200 ? BACKWARD_RATE : userRate;
 }
 
 function findChannel(bytes: Uint8Array, options: DecodeOptions, notes: string[]): Channel {
@@ -73,10 +65,10 @@ function findChannel(bytes: Uint8Array, options: DecodeOptions, notes: string[])
 
 function checkBearer({ bearer }: DecodeOptions, userRate: number | undefined): void {
   if (!bearer) return;
-  if (bearer.synchronous) throw new Error("synchronous calls are not supported");
   // A mobile that offers both may have got either.
   const excluded = userRate === undefined ? "transparent" : "non-transparent";
-  if (bearer.connectionElement !== excluded && (userRate ?? bearer.userRate) === bearer.userRate) return;
+  const rates = Object.values(directionsOf(bearer.userRate));
+  if (bearer.connectionElement !== excluded && (userRate === undefined || rates.includes(userRate))) return;
   const found =
     userRate === undefined ? "non-transparent channel" : `transparent channel at ${userRate} bit/s`;
   throw new Error(`the frames show a ${found}, which is not what --bearer says; leave it out to decode that`);
@@ -95,17 +87,14 @@ export function decodeCsd(bytes: Uint8Array, options: DecodeOptions): Findings {
 
   const channel = findChannel(bytes, options, findings.notes);
   const { flow } = channel;
-  checkBearer(options, "userRate" in channel ? channel.userRate : undefined);
-  if ("userRate" in channel) decodeTransparent(flow, channel.userRate, options, findings);
+  const userRate = channel.nonTransparent ? undefined : characterRate(channel, options);
+  checkBearer(options, userRate);
+  if (userRate !== undefined) decodeTransparent(flow, userRate, options, findings);
   else {
-    findings.notes.push(`non-transparent, ${channel.radio.rate} kbit/s on the radio`);
+    const radio = radioChannel(channel.userRate > 9600 ? 14.5 : channel.userRate > 4800 ? 12 : 6);
+    findings.notes.push(`non-transparent, ${radio.rate} kbit/s on the radio`);
     const back = selectFlows(bytes, { signal: "csd" }, []).find(({ to }) => to === flow.from);
-    decodeRlp(
-      rlpFrames(flow, channel.radio, findings),
-      back ? rlpFrames(back, channel.radio) : [],
-      options,
-      findings,
-    );
+    decodeRlp(rlpFrames(flow, radio, findings), back ? rlpFrames(back, radio) : [], options, findings);
   }
   return findings;
 }

@@ -1,10 +1,12 @@
-/** The characters of a transparent call. */
+/** The characters or bits of a transparent call. */
 
 import { FORMAT_8N1, formatName } from "../../../codecs/character-format.js";
 import { readEBits, readStatus, STATUS } from "../../../codecs/v110.js";
-import { FrameSync } from "../../core/v110/frame-sync.js";
+import { BitReceiver } from "../../core/synchronous/bit-receiver.js";
+import { CharacterReceiver } from "../../core/v110/character-receiver.js";
+import type { FrameFinder } from "../../core/v110/frame-sync.js";
+import { frameFinder, hasNic } from "../../core/v110/traffic-channel.js";
 import { transparentRate } from "../../core/v110/transparent-line.js";
-import { TransparentReceiver } from "../../core/v110/transparent-receiver.js";
 import type { DecodeOptions } from "./options.js";
 import type { Findings } from "./output.js";
 import { playFlow, type RtpFlow } from "./rtp-flow.js";
@@ -33,15 +35,18 @@ export function decodeTransparent(
   options: DecodeOptions,
   findings: Findings,
 ): void {
-  const { format = FORMAT_8N1 } = options;
-  findings.notes.push(`transparent, ${userRate} bit/s ${formatName(format)}`);
+  const { format = FORMAT_8N1, bearer } = options;
+  const synchronous = bearer?.synchronous ?? false;
+  findings.notes.push(`transparent, ${userRate} bit/s ${synchronous ? "synchronous" : formatName(format)}`);
 
-  const receiver = new TransparentReceiver(
-    { userRate, format, lookAheadMs: LOOK_AHEAD_MS, guardMs: 0 },
+  const rate = transparentRate(userRate);
+  const nic = bearer?.transfer === "audio" && hasNic(rate);
+  const receiver = new (synchronous ? BitReceiver : CharacterReceiver)(
+    { userRate, format, lookAheadMs: LOOK_AHEAD_MS, guardMs: 0, nic },
     findings,
   );
   let [on, synchronised] = [false, true];
-  const sync: FrameSync = new FrameSync(transparentRate(userRate).intermediate, {
+  const sync: FrameFinder = frameFinder(rate, {
     erasure: () => receiver.erasure(),
     frame(frame, aligned): void {
       if (options.frames) findings.frame(frameFields(frame, aligned));
@@ -54,6 +59,12 @@ export function decodeTransparent(
   });
   playFlow(flow, sync, findings);
   receiver.finish();
-  if (receiver.gate.dropped > 0)
+  if (receiver instanceof BitReceiver) {
+    if (sync.shifts > 0) findings.notes.push(`the frames moved ${sync.shifts} times, so bits have slipped`);
+    if (receiver.nic)
+      findings.notes.push(
+        `NIC: ${receiver.nic.compensations} compensations, ${receiver.nic.unread} unreadable words`,
+      );
+  } else if (receiver.gate.dropped > 0)
     findings.notes.push(`${receiver.gate.dropped} characters were dropped as signalling noise`);
 }

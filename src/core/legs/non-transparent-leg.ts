@@ -6,6 +6,7 @@ import { Relay, type RelayOptions } from "../l2r/relay.js";
 import type { RadioChannel, RadioRate, RadioReceiver } from "../radio/channel.js";
 import { RADIO_CHANNELS } from "../radio/index.js";
 import { BLOCK_MS, type OctetSource } from "../rtp/block.js";
+import { ChannelCheck } from "../v110/channel-check.js";
 import type { LegEvent, LegListener, LegReport, StreamLeg } from "./leg.js";
 
 const LINK_WAIT_MS = 20_000;
@@ -35,6 +36,8 @@ export class NonTransparentLeg implements StreamLeg {
   private relay!: Relay;
   private transmitter!: OctetSource;
   private heard = false;
+  /** From the start until the first good frame. */
+  private check: ChannelCheck | undefined;
   private ending: LegEvent | undefined;
   // Each is the time since the step that it names, once that has been taken.
   private startedMs = -Infinity;
@@ -66,6 +69,7 @@ export class NonTransparentLeg implements StreamLeg {
 
   start(): void {
     this.startedMs = 0;
+    this.check = new ChannelCheck("non-transparent", (found) => found.nonTransparent);
     this.relay.link.connect();
   }
 
@@ -80,10 +84,12 @@ export class NonTransparentLeg implements StreamLeg {
 
   receive(octets: Uint8Array, start: number, end: number): void {
     this.heard = true;
+    this.check?.receive(octets, start, end);
     for (const { receiver } of this.candidates) receiver.receive(octets, start, end);
   }
 
   gap(octets: number): void {
+    this.check?.gap(octets);
     for (const { receiver } of this.candidates) receiver.gap(octets);
   }
 
@@ -173,18 +179,23 @@ export class NonTransparentLeg implements StreamLeg {
       this.listener(this.ending);
       this.ending = undefined;
     }
-    if (relay.link.mode === "connecting" && this.startedMs >= LINK_WAIT_MS) {
-      relay.link.disconnect();
-      this.listener({
-        type: "ended",
-        by: "gateway",
-        cause: { value: CAUSE.recoveryOnTimerExpiry, reason: this.whyNoLink() },
-      });
-    }
+    if (relay.link.goodFrames > 0) this.check = undefined;
+    if (relay.link.mode === "connecting") this.awaitLink();
     if (this.allSentMs < 0 || relay.link.mode !== "connected") return;
     this.allSentMs = relay.allSent ? this.allSentMs + BLOCK_MS : 0;
     if (this.allSentMs >= (relay.stoppedByPeer ? STOPPED_TERMINAL_DELAY_MS : TERMINAL_DELAY_MS))
       relay.link.disconnect();
+  }
+
+  private awaitLink(): void {
+    const overdue = this.startedMs >= LINK_WAIT_MS;
+    const cause = overdue
+      ? { value: CAUSE.recoveryOnTimerExpiry, reason: this.whyNoLink() }
+      : this.check?.step();
+    if (!cause) return;
+    this.check = undefined;
+    this.relay.link.disconnect();
+    this.listener({ type: "ended", by: "gateway", cause });
   }
 
   private whyNoLink(): string {

@@ -3,7 +3,9 @@
 import {
   ATRAU_OCTETS,
   CONTROL,
+  DATA_FRAME,
   DATA_OCTETS,
+  isIdleAtrau,
   readAtrau,
   readControl,
   writeAtrau,
@@ -16,9 +18,6 @@ import type { RadioChannel, RadioReceiver, RlpFrameSink, RlpFrameSource } from "
 
 const HALVES = 2;
 const RLP_FRAME_OCTETS = HALVES * DATA_OCTETS;
-
-/** C4 as 1 and C5 as 0 mark data in both directions, so one channel serves the gateway and a mobile. */
-const DATA_FRAME = CONTROL.c4;
 
 class AtrauReceiver implements RadioReceiver {
   private readonly assembler: Assembler;
@@ -56,7 +55,7 @@ class AtrauReceiver implements RadioReceiver {
 
   private half(frame: Uint8Array): void {
     const control = readControl(frame);
-    const idle = (control & (CONTROL.c4 | CONTROL.c5)) !== DATA_FRAME;
+    const idle = isIdleAtrau(control);
     const half = control & CONTROL.m1 ? 1 : 0;
     if (!idle && readAtrau(frame, this.assembler.octets, half * DATA_OCTETS)) this.assembler.part(half);
     else this.assembler.missing();

@@ -21,6 +21,8 @@ const PATTERN_BITS = ALIGNMENT_ZEROS + 1;
 export class AtrauSync implements OctetSink {
   synchronised = false;
   losses = 0;
+  /** Times that the frames were found again in another place, so that the stream gained or lost bits. */
+  shifts = 0;
 
   private readonly frame = new Uint8Array(ATRAU_OCTETS);
   /** Bits of the frame under way. */
@@ -28,6 +30,7 @@ export class AtrauSync implements OctetSink {
   private zeros = 0;
   private erased = false;
   private misaligned = 0;
+  private moved = false;
   /** How far the frame that the search last found has come. */
   private candidate: "none" | "arriving" | "whole" = "none";
 
@@ -59,6 +62,8 @@ export class AtrauSync implements OctetSink {
 
   private patternFound(): void {
     if (this.candidate === "whole" && this.filled === PATTERN_BITS) {
+      if (this.moved && this.losses > 0) this.shifts++;
+      this.moved = false;
       this.synchronised = true;
       this.candidate = "none";
       this.misaligned = 0;
@@ -66,6 +71,7 @@ export class AtrauSync implements OctetSink {
       this.sink.frame(this.frame);
       return;
     }
+    this.moved ||= this.filled !== PATTERN_BITS || this.candidate === "whole";
     this.candidate = "arriving";
     this.erased = false;
     this.filled = PATTERN_BITS;
@@ -78,6 +84,8 @@ export class AtrauSync implements OctetSink {
     this.erased = false;
     this.filled = 0;
     if (!this.synchronised) {
+      // A candidate that no pattern followed still took the time of a frame.
+      if (this.candidate === "whole") this.sink.missing();
       this.candidate = this.candidate === "arriving" && !erased ? "whole" : "none";
       if (this.candidate === "none") this.sink.missing();
     } else if (erased) this.sink.missing();

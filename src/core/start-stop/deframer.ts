@@ -15,6 +15,8 @@ export class Deframer implements BitSink {
   /** A NUL without a stop bit is a character only if no break follows. */
   private nulPending = false;
   private awaitingStop = false;
+  /** Where in an element it is read. Of two bits it is the first, as the second of a stop element may be left out. */
+  private readonly offset: number;
   private readonly stopPosition: number;
   private readonly breakZeros: number;
 
@@ -22,7 +24,8 @@ export class Deframer implements BitSink {
     private readonly line: StartStopLine,
     private readonly sink: SymbolSink,
   ) {
-    this.stopPosition = (1 + payloadBits(line.format)) * line.bitsPerElement;
+    this.offset = line.bitsPerElement > 2 ? line.bitsPerElement / 2 : 0;
+    this.stopPosition = (1 + payloadBits(line.format)) * line.bitsPerElement + this.offset;
     // Two NULs with the stop bit between them left out are the longest run of zeros that is not a break.
     this.breakZeros = (line.synchronous ? 2 : 1) * this.stopPosition + line.bitsPerElement;
   }
@@ -54,11 +57,11 @@ export class Deframer implements BitSink {
       // Further stop bits are idle time, so one and two are accepted alike.
       this.deliver(this.payload);
       this.position = HUNTING;
-    } else if (this.position < this.line.bitsPerElement) {
+    } else if (2 * this.position <= this.line.bitsPerElement) {
       // Half a start element is a glitch.
       this.position = HUNTING;
-    } else if (this.position % this.line.bitsPerElement === 0) {
-      this.payload |= 1 << (this.position / this.line.bitsPerElement - 1);
+    } else if (this.position % this.line.bitsPerElement === this.offset) {
+      this.payload |= 1 << ((this.position - this.offset) / this.line.bitsPerElement - 1);
     }
   }
 

@@ -37,7 +37,9 @@ export class Framer implements BitSource {
 
   /** The sender is faster than the line, and cannot be told to wait. */
   get overspeed(): boolean {
-    return !this.channel.pausable && this.channel.length * this.m > OVERSPEED_BACKLOG_S * this.line.userRate;
+    const { pausable, writerRate, length } = this.channel;
+    const { userRate } = this.line;
+    return !pausable && writerRate <= userRate && length * this.m > OVERSPEED_BACKLOG_S * userRate;
   }
 
   /** How long the line has carried no symbol. */

@@ -6,7 +6,8 @@ export interface StartStopLine {
   readonly format: CharacterFormat;
   /** Elements a second. */
   readonly userRate: number;
-  readonly bitsPerElement: 1 | 2;
+  /** A `Framer` takes 1 or 2. */
+  readonly bitsPerElement: number;
   /**
    * The stream has a clock of its own, so a fast sender leaves stop bits out: RA0 of V.110, which is
    * V.14. An FSK line has no such clock.

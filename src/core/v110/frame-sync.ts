@@ -16,6 +16,13 @@ export interface FrameSink {
   erasure(): void;
 }
 
+/** Finds frames in the 64 kbit/s stream. */
+export interface FrameFinder extends OctetSink {
+  readonly synchronised: boolean;
+  readonly losses: number;
+  readonly shifts: number;
+}
+
 /** V.110: three frames in a row, each with a wrong alignment bit, are a loss of synchronisation. */
 const FRAMES_TO_LOSE = 3;
 /** One pattern turns up in random bits every 8 s. Two, a frame apart, in practice never. */
@@ -24,9 +31,11 @@ const FRAMES_TO_FIND = 2;
 const HISTORY = 32;
 const HISTORY_BITS = 8 * HISTORY;
 
-export class FrameSync implements OctetSink {
+export class FrameSync implements FrameFinder {
   synchronised = false;
   losses = 0;
+  /** Times that the frames were found again in another place, so that the stream gained or lost bits. */
+  shifts = 0;
 
   private readonly history = new Uint8Array(HISTORY).fill(0xff);
   private readonly frame = new Uint8Array(FRAME_OCTETS);
@@ -58,8 +67,7 @@ export class FrameSync implements OctetSink {
         if (this.due === 0) this.completeFrame();
       } else {
         const bits = readRa2(octets[i++]!, rate);
-        this.push(bits & 1);
-        if (rate === 16) this.push(bits >> 1);
+        for (let n = 0; n < bitsPerOctet; n++) this.push((bits >> n) & 1);
       }
     }
   }
@@ -103,6 +111,7 @@ export class FrameSync implements OctetSink {
     if (!this.patternEndsHere()) return;
     // At the first synchronisation nothing has been passed on yet, so the frames that showed it are.
     const unseen = this.due < 0 ? FRAMES_TO_FIND : 1;
+    if (this.due >= 0) this.shifts++;
     this.synchronised = true;
     this.erased = false;
     this.misaligned = 0;

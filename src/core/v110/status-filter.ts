@@ -9,14 +9,18 @@ export class StatusFilter {
   on = false;
   private contraryMs = 0;
 
-  /** `mask` picks the line's bits from the status octet. */
-  constructor(private readonly mask: number) {}
+  /** `mask` picks the line's bits from the status octet. The default times suit a radio link. */
+  constructor(
+    private readonly mask: number,
+    private readonly toOnMs = TO_ON_MS,
+    private readonly toOffMs = TO_OFF_MS,
+  ) {}
 
   /** Takes one frame. False if the line's bits in it disagree with each other. */
   step(status: number, frameMs: number): boolean {
     const bits = status & this.mask;
     this.contraryMs = bits === (this.on ? this.mask : 0) ? this.contraryMs + frameMs : 0;
-    if (this.contraryMs >= (this.on ? TO_OFF_MS : TO_ON_MS)) {
+    if (this.contraryMs >= (this.on ? this.toOffMs : this.toOnMs)) {
       this.on = !this.on;
       this.contraryMs = 0;
     }

@@ -1,43 +1,21 @@
-/** From V.110 frames to filtered status and characters: RA1 and RA0 of the transparent service. */
+/** From a traffic channel's V.110 frames to filtered status. Its subclasses take the user's data. */
 
-import { characterBits, type CharacterFormat } from "../../../codecs/character-format.js";
-import {
-  frameDurationMs,
-  HALF_BITS,
-  readEBits,
-  readHalf,
-  readStatus,
-  STATUS,
-  voteBits,
-  type TransparentRate,
-} from "../../../codecs/v110.js";
-import type { SymbolSink } from "../circuit/circuit.js";
-import { Deframer } from "../start-stop/deframer.js";
+import { readEBits, readHalf, readStatus, STATUS, type TransparentRate } from "../../../codecs/v110.js";
 import type { FrameSink } from "./frame-sync.js";
-import { NoiseGate } from "./noise-gate.js";
 import { StatusFilter } from "./status-filter.js";
-import { transparentLine, transparentRate } from "./transparent-line.js";
+import { frameMsOf, transparentRates } from "./transparent-line.js";
 
 /** How long 1/OFF must last to be a steady state (9.2.3.4). The lulls in signalling noise are shorter. */
 const STEADY_MS = 100;
-/** For this long after the steady state, flicker is still taken for the noise around CONNECT. */
-const SETTLING_MS = 500;
-/** A false character can be this far from the nearest flicker. */
-const NOISE_FRINGE_MS = 40;
-/** With all D bits 0, this is how a V.110 terminal adapter shows that circuit 108 has gone OFF. */
-const DISCONNECT_REQUEST = STATUS.sa | STATUS.sb;
 const ALL_ONES = 0xffffff;
 
 export interface ReceiverOptions {
   readonly userRate: number;
-  readonly format: CharacterFormat;
-  /** How long a character may wait for the frames after it to show whether it is noise. */
-  readonly lookAheadMs: number;
   /** How much of the stream's start is ignored, because it is known to hold noise. */
   readonly guardMs: number;
 }
 
-export class TransparentReceiver implements FrameSink {
+export abstract class TransparentReceiver implements FrameSink {
   /** The sender has been seen in a steady 1/OFF, or already ON. */
   steady = false;
   /** Data is passed on even while the sender's status is OFF. */
@@ -47,23 +25,18 @@ export class TransparentReceiver implements FrameSink {
   readonly sa = new StatusFilter(STATUS.sa);
   readonly sb = new StatusFilter(STATUS.sb);
   readonly x = new StatusFilter(STATUS.x);
-  readonly gate: NoiseGate;
+  /** The one of `rates` that the E bits show. */
+  rate: TransparentRate;
+  readonly rates: readonly TransparentRate[];
 
-  private readonly deframer: Deframer;
-  private readonly rate: TransparentRate;
-  private readonly frameMs: number;
+  protected readonly frameMs: number;
   private guardMs: number;
   private oneOffMs = 0;
-  private settlingMs = SETTLING_MS;
-  private fringeMs = 0;
 
-  constructor(options: ReceiverOptions, sink: SymbolSink) {
-    this.rate = transparentRate(options.userRate);
-    this.frameMs = frameDurationMs(this.rate.intermediate);
-    this.guardMs = options.guardMs;
-    const characterMs = (1000 * characterBits(options.format)) / options.userRate;
-    this.gate = new NoiseGate(sink, options.lookAheadMs, characterMs + this.frameMs);
-    this.deframer = new Deframer(transparentLine(options.userRate, options.format), this.gate);
+  constructor({ userRate, guardMs }: ReceiverOptions) {
+    [this.rate] = this.rates = transparentRates(userRate);
+    this.frameMs = frameMsOf(this.rate);
+    this.guardMs = guardMs;
   }
 
   /** The sender's terminal is there, so its D bits mean something. */
@@ -72,59 +45,46 @@ export class TransparentReceiver implements FrameSink {
   }
 
   frame(frame: Uint8Array, aligned: boolean): void {
-    // 9.2.3.2: E4 to E7 are disregarded.
     if (aligned) this.lastEBits = readEBits(frame) & 7;
-    if (this.guardMs > 0) {
-      this.guardMs -= this.frameMs;
-      return;
-    }
+    const guarded = this.guardMs > 0;
+    if (guarded) this.guardMs -= this.frameMs;
     // 9.2.3.4: E1 to E3 tell the mobile's frames from the idle frames of the BSS.
-    if (!this.steady && !(aligned && this.lastEBits === this.rate.eBits)) {
+    if (guarded || !(this.steady || (aligned && this.chooseRate()))) {
       this.oneOffMs = 0;
+      this.filter(STATUS.allOff);
+      this.data(frame, false, false);
       return;
     }
     const status = readStatus(frame);
-    const first = readHalf(frame, 0);
-    const second = readHalf(frame, 1);
+    const flicker = !this.filter(status);
+    const oneOff = status === STATUS.allOff && (readHalf(frame, 0) & readHalf(frame, 1)) === ALL_ONES;
+    this.oneOffMs = oneOff ? this.oneOffMs + this.frameMs : 0;
+    if (this.oneOffMs >= STEADY_MS || this.on) this.steady = true;
+
+    // Data that follows the change to ON at once is held until the filter believes it.
+    const turningOn = (status & STATUS.sa) === 0 || (status & STATUS.sb) === 0;
+    this.data(frame, this.on || turningOn, flicker);
+  }
+
+  abstract erasure(): void;
+  /** Time has passed without frames. */
+  abstract pause(ms: number): void;
+  /** The call is being cleared. */
+  abstract seal(): void;
+  /** The stream has ended. */
+  abstract finish(): void;
+
+  /** Takes every frame. `flicker` means that its status bits disagree, as they do in signalling noise. */
+  protected abstract data(frame: Uint8Array, meant: boolean, flicker: boolean): void;
+
+  private filter(status: number): boolean {
     const saAgrees = this.sa.step(status, this.frameMs);
     const sbAgrees = this.sb.step(status, this.frameMs);
-    const flicker = !(this.x.step(status, this.frameMs) && saAgrees && sbAgrees);
-
-    this.oneOffMs =
-      status === STATUS.allOff && (first & second) === ALL_ONES ? this.oneOffMs + this.frameMs : 0;
-    if (this.oneOffMs >= STEADY_MS || this.on) this.steady = true;
-    if (this.steady) this.settlingMs -= this.frameMs;
-    this.fringeMs = flicker && this.settlingMs > 0 ? NOISE_FRINGE_MS : this.fringeMs - this.frameMs;
-
-    // Characters that follow the change to ON at once are held until the filter believes it.
-    const turningOn = (status & STATUS.sa) === 0 || (status & STATUS.sb) === 0;
-    if (status === DISCONNECT_REQUEST && (first | second) === 0) {
-      // These zeros are not a break. Nor do they clear the call: 9.2.1.3 leaves that to the signalling.
-      this.deframer.reset();
-    } else if (this.fringeMs <= 0 && (this.on || turningOn)) {
-      const { repeat } = this.rate;
-      this.deframer.putBits(voteBits(first, repeat), HALF_BITS / repeat);
-      this.deframer.putBits(voteBits(second, repeat), HALF_BITS / repeat);
-    } else {
-      this.deframer.reset();
-      this.gate.drop();
-    }
-    this.gate.step(this.frameMs, flicker, this.on);
+    return this.x.step(status, this.frameMs) && saAgrees && sbAgrees;
   }
 
-  erasure(): void {
-    this.deframer.reset();
-    this.pause(this.frameMs);
-  }
-
-  /** Time has passed without frames. What is held must not wait for them. */
-  pause(ms: number): void {
-    this.gate.step(ms, false, this.on);
-  }
-
-  finish(): void {
-    this.deframer.reset();
-    if (this.on) this.gate.finish();
-    else this.gate.drop();
+  private chooseRate(): boolean {
+    for (const rate of this.rates) if (rate.eBits === this.lastEBits) this.rate = rate;
+    return this.rate.eBits === this.lastEBits;
   }
 }

@@ -1,51 +1,62 @@
-/** From characters and status to blocks of V.110 frames: RA0, RA1 and RA2 of the transparent service. */
+/** From a stream of bits and status to blocks of V.110 frames: RA1 and RA2. */
 
-import type { CharacterFormat } from "../../../codecs/character-format.js";
 import {
   FRAME_OCTETS,
-  HALF_BITS,
-  repeatBits,
+  packHalf,
   STATUS,
   writeFrame,
   writeRa2,
   type TransparentRate,
 } from "../../../codecs/v110.js";
-import type { Channel } from "../circuit/circuit.js";
-import { Framer } from "../start-stop/framer.js";
-import { transparentLine, transparentRate } from "./transparent-line.js";
+import type { BitSource } from "../../../dsp/modem.js";
+import type { OctetSource } from "../rtp/block.js";
+import type { NicSender } from "../synchronous/nic.js";
 
 /** E4 to E7 without network independent clocking. */
 const NO_NIC = 0b1111000;
 const E7 = 0b1000000;
 
-export class TransparentTransmitter {
-  readonly framer: Framer;
+/** What a leg sends its party: characters or a synchronous stream. */
+export interface UserSource extends BitSource {
+  /** While false the line idles. */
+  enabled: boolean;
+  /** How long the line has carried nothing from the circuit. */
+  readonly idleMs: number;
+}
 
-  private status: number = STATUS.allOff;
+export interface FrameTransmitter extends OctetSource {
+  /** The status octet to send. */
+  status: number;
+}
+
+export class TransparentTransmitter implements FrameTransmitter {
+  status: number = STATUS.allOff;
+
   private frames = 0;
-  private readonly rate: TransparentRate;
   private readonly frame = new Uint8Array(FRAME_OCTETS);
 
-  constructor(userRate: number, format: CharacterFormat, channel: Channel) {
-    this.rate = transparentRate(userRate);
-    this.framer = new Framer(transparentLine(userRate, format), channel);
-  }
-
-  setStatus(sa: boolean, sb: boolean, x: boolean): void {
-    this.status = (sa ? 0 : STATUS.sa) | (sb ? 0 : STATUS.sb) | (x ? 0 : STATUS.x);
-  }
+  /** With `nic`, the source is read through that. */
+  constructor(
+    private readonly rate: TransparentRate,
+    private readonly source: BitSource,
+    private readonly nic?: NicSender,
+  ) {}
 
   /** The block starts with a frame and holds whole frames, or the BTS would drop it. */
   transmit(block: Uint8Array): void {
-    const { repeat, intermediate } = this.rate;
+    const { rate, source, nic } = this;
     for (let at = 0; at < block.length;) {
-      const first = repeatBits(this.framer.getBits(HALF_BITS / repeat), repeat);
-      const second = repeatBits(this.framer.getBits(HALF_BITS / repeat), repeat);
-      // V.110 marks a multiframe of four at 600 bit/s with E7 = 0. Unverified: from memory.
-      this.frames = (this.frames + 1) % 4;
-      const multiframe = repeat === 8 && this.frames === 0 ? E7 : 0;
-      writeFrame(this.frame, first, second, this.status, (NO_NIC ^ multiframe) | this.rate.eBits);
-      at = writeRa2(this.frame, intermediate, block, at);
+      const eBits = (nic?.nextFrame() ?? this.plainEBits()) | rate.eBits;
+      const first = nic?.first ?? source.getBits(rate.halfBits);
+      const second = nic?.second ?? source.getBits(rate.halfBits);
+      writeFrame(this.frame, packHalf(first, rate), packHalf(second, rate), this.status, eBits);
+      at = writeRa2(this.frame, rate.intermediate, block, at);
     }
+  }
+
+  // V.110 marks a multiframe of four at 600 bit/s with E7 = 0. Unverified: from memory.
+  private plainEBits(): number {
+    this.frames = (this.frames + 1) % 4;
+    return this.rate.repeat === 8 && this.frames === 0 ? NO_NIC ^ E7 : NO_NIC;
   }
 }
