@@ -2,34 +2,39 @@
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import type { Dsp, ModemOptions } from "./modem.js";
+import { checkOptions } from "./modulations.js";
 import { WasmModem, WasmReceiver } from "./wasm-modem.js";
 import { compile, type DspModule, WasmInstance } from "./wasm.js";
 
 export type * from "./modem.js";
 export type { DspModule };
 
-/** From 5 data bits to 8 with parity. */
-const PAYLOAD_BITS = [5, 6, 7, 8, 9];
-
 export async function compileDsp(): Promise<DspModule> {
   return compile(await readFile(createRequire(import.meta.url).resolve("#wasm")));
-}
-
-function payloadBitsOf({ payloadBits }: ModemOptions): number {
-  if (PAYLOAD_BITS.includes(payloadBits)) return payloadBits;
-  throw new RangeError(`A character has 5 to 9 bits between start and stop bit, not ${payloadBits}`);
 }
 
 export function createDsp(module: DspModule): Dsp {
   const wasm = new WasmInstance(module);
   const { exports } = wasm;
+  function create(listener: boolean, options: ModemOptions): number {
+    const { modulations, minRate, maxRate } = checkOptions(options);
+    const { role, payloadBits, guardTone = 0, manual = false } = options;
+    return exports.create(
+      listener,
+      modulations,
+      role === "caller",
+      payloadBits,
+      minRate,
+      maxRate,
+      guardTone,
+      manual,
+    );
+  }
   return {
     get memoryBytes() {
       return exports.memory.buffer.byteLength;
     },
-    createModem: (options) =>
-      new WasmModem(wasm, exports.createV21Modem(options.role === "caller", payloadBitsOf(options))),
-    createListener: (options) =>
-      new WasmReceiver(wasm, exports.createV21Listener(options.role === "caller", payloadBitsOf(options))),
+    createModem: (options) => new WasmModem(wasm, create(false, options)),
+    createListener: (options) => new WasmReceiver(wasm, create(true, options)),
   };
 }

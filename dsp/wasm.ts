@@ -17,15 +17,30 @@ interface Exports {
   __collect(): void;
   audioAddress(): number;
   bitsAddress(): number;
-  createV21Modem(caller: boolean, payloadBits: number): number;
-  createV21Listener(fromCaller: boolean, payloadBits: number): number;
+  sourceAddress(): number;
+  create(
+    listener: boolean,
+    modulations: number,
+    caller: boolean,
+    payloadBits: number,
+    minRate: number,
+    maxRate: number,
+    guardHz: number,
+    manual: boolean,
+  ): number;
   /** This and `gap` return the number of bits received. */
   receive(receiver: number, count: number): number;
   gap(receiver: number, count: number): number;
   hasCarrier(receiver: number): number;
+  modulation(receiver: number): number;
+  receiveRate(receiver: number): number;
+  levelDbm0(receiver: number): number;
+  snrDb(receiver: number): number;
   phase(modem: number): number;
-  bitsWanted(modem: number, overspeed: boolean): number;
-  transmit(modem: number, bits: number): void;
+  transmitRate(modem: number): number;
+  retrains(modem: number): number;
+  bitsWanted(modem: number, overspeed: boolean, clockPpm: number): number;
+  transmit(modem: number, bitCount: number): void;
 }
 
 export const BLOCK = 160;
@@ -43,10 +58,12 @@ function abort(_message: number, _file: number, line: number): never {
 
 export class WasmInstance {
   readonly exports: Exports;
-  /** One block, in or out. Both views are replaced when the memory grows, so nobody may keep them. */
+  /** One block, in or out. The views are replaced when the memory grows, so nobody may keep them. */
   audio = new Int16Array(0);
   /** The bits received, 24 to a word. */
   bits = new Int32Array(0);
+  /** The bits to send, likewise. */
+  source = new Int32Array(0);
   private released = 0;
 
   constructor(module: DspModule) {
@@ -59,6 +76,7 @@ export class WasmInstance {
     if (this.audio.buffer !== buffer) {
       this.audio = new Int16Array(buffer, this.exports.audioAddress(), BLOCK);
       this.bits = new Int32Array(buffer, this.exports.bitsAddress());
+      this.source = new Int32Array(buffer, this.exports.sourceAddress());
     }
     return this.exports.__pin(object);
   }

@@ -8,7 +8,8 @@ import { join } from "node:path";
 import process from "node:process";
 import { decodeG711, encodeG711 } from "../../dist/codecs/g711.js";
 import { compileDsp, createDsp } from "../../dist/dsp/index.js";
-import { levelDbm0, Line, seededRandom } from "../../dist/src/sim/line.js";
+import { levelDbm0, AudioLine } from "../../dist/src/sim/audio-line.js";
+import { seededRandom } from "../../dist/src/sim/line.js";
 
 const ROLES = ["caller", "answerer"];
 const TARGETS = [1e-3, 1e-4, 1e-5];
@@ -88,7 +89,7 @@ function measurePoint(receiver, snr) {
     const sent = new Uint8Array(data.length + 2 * IDLE_BITS).fill(1);
     sent.set(data, IDLE_BITS);
     const clean = new Int16Array(new Uint8Array(spandsp("tx", channel, sent)).buffer);
-    const line = new Line({ seed: 1000 + run, noiseDbm0: levelDbm0(clean) - snr, law: "PCMA" });
+    const line = new AudioLine({ seed: 1000 + run, noiseDbm0: levelDbm0(clean) - snr, law: "PCMA" });
     // What a receiver gives while it starts and stops is not counted.
     const got = receiver(channel, line.pass(clean)).subarray(IDLE_BITS - 30, 50 - IDLE_BITS);
     point.bits += data.length;

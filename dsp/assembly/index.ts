@@ -3,11 +3,13 @@
 // Only the constructors allocate. The runtime never collects by itself: the loader pins each modem, unpins
 // it when it is closed, and asks for a collection now and then.
 
+import { BIT_INPUT, offerBits } from "./common/bit-input";
 import { BIT_OUTPUT, takeBitCount } from "./common/bit-output";
 import { Modem } from "./common/modem";
 import { Receiver } from "./common/receiver";
+import { Settings } from "./common/settings";
 import { BLOCK } from "./common/units";
-import { V21Listener, V21Modem } from "./v21/v21";
+import { createListener, createModem } from "./pool";
 
 const AUDIO: usize = memory.data(BLOCK * 2, 16);
 
@@ -19,12 +21,22 @@ export function bitsAddress(): usize {
   return BIT_OUTPUT;
 }
 
-export function createV21Modem(caller: bool, payloadBits: i32): Modem {
-  return new V21Modem(caller, payloadBits);
+export function sourceAddress(): usize {
+  return BIT_INPUT;
 }
 
-export function createV21Listener(fromCaller: bool, payloadBits: i32): Receiver {
-  return new V21Listener(fromCaller, payloadBits);
+export function create(
+  listener: bool,
+  modulations: i32,
+  caller: bool,
+  payloadBits: i32,
+  minRate: i32,
+  maxRate: i32,
+  guardHz: i32,
+  manual: bool,
+): Receiver {
+  const settings = new Settings(modulations, caller, payloadBits, minRate, maxRate, guardHz, manual);
+  return listener ? createListener(settings) : <Receiver>createModem(settings);
 }
 
 export function receive(receiver: Receiver, count: i32): i32 {
@@ -41,15 +53,41 @@ export function hasCarrier(receiver: Receiver): bool {
   return receiver.hasCarrier();
 }
 
+export function modulation(receiver: Receiver): i32 {
+  return receiver.modulation();
+}
+
+export function receiveRate(receiver: Receiver): i32 {
+  return receiver.receiveRate();
+}
+
+export function levelDbm0(receiver: Receiver): f64 {
+  return receiver.levelDbm0();
+}
+
+export function snrDb(receiver: Receiver): f64 {
+  return receiver.snrDb();
+}
+
 export function phase(modem: Modem): i32 {
   return modem.currentPhase();
 }
 
-export function bitsWanted(modem: Modem, overspeed: bool): i32 {
+export function transmitRate(modem: Modem): i32 {
+  return modem.transmitRate();
+}
+
+export function retrains(modem: Modem): i32 {
+  return modem.retrains();
+}
+
+export function bitsWanted(modem: Modem, overspeed: bool, clockPpm: f64): i32 {
   modem.overspeed = overspeed;
+  modem.clockPpm = clockPpm;
   return modem.bitsWanted();
 }
 
-export function transmit(modem: Modem, bits: i32): void {
-  modem.transmit(AUDIO, bits);
+export function transmit(modem: Modem, bitCount: i32): void {
+  offerBits(bitCount);
+  modem.transmit(AUDIO);
 }

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { levelDbm0 } from "../../src/sim/line.js";
+import { levelDbm0 } from "../../src/sim/audio-line.js";
 import { CHANNEL, concat, measure, otherThan, randomBytes, ROLES, silence, tone } from "./signals.js";
 import { connect, listen, playback, Source, Terminal } from "./terminal.js";
 

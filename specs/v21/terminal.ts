@@ -1,6 +1,6 @@
 // A start-stop terminal on a modem, and ways to run it on simulated time.
 import { compileDsp, createDsp } from "../../dsp/index.js";
-import { Line } from "../../src/sim/line.js";
+import { AudioLine } from "../../src/sim/audio-line.js";
 import { characters, concat, silence } from "./signals.js";
 
 export const dspModule = await compileDsp();
@@ -51,7 +51,7 @@ export function listen(
   { line = {}, payloadBits = 8, block = 160, lost = (ms) => ms < 0 } = {},
 ) {
   const listener = dsp.createListener(optionsFor(role, payloadBits));
-  const heard = new Line(line).pass(concat(samples, silence(120)));
+  const heard = new AudioLine(line).pass(concat(samples, silence(120)));
   const sink = new Sink(payloadBits);
   const changes = [];
   for (let at = 0; at < heard.length; at += block) {
@@ -101,8 +101,8 @@ export function playback(samples) {
 
 /** Joins two ends for `ms`, with the same kind of line each way. */
 export function connect(a, b, ms, line = {}) {
-  const toA = new Line({ ...line, seed: 2 * (line.seed ?? 1) });
-  const toB = new Line({ ...line, seed: 2 * (line.seed ?? 1) + 1 });
+  const toA = new AudioLine({ ...line, seed: 2 * (line.seed ?? 1) });
+  const toB = new AudioLine({ ...line, seed: 2 * (line.seed ?? 1) + 1 });
   for (let time = 0; time < ms; time += 20) {
     const fromA = new Int16Array(160);
     const fromB = new Int16Array(160);

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { Line } from "../../src/sim/line.js";
+import { AudioLine } from "../../src/sim/audio-line.js";
 import { spandspTonesIn, TONE } from "../support/spandsp.js";
 import { silence } from "../v21/signals.js";
 import { connect, playback, Terminal } from "../v21/terminal.js";
@@ -7,7 +7,7 @@ import { connect, playback, Terminal } from "../v21/terminal.js";
 function sentBy(role) {
   const terminal = new Terminal(role);
   connect(terminal, playback(silence(0)), 6000);
-  return new Line({ law: "PCMA" }).pass(terminal.sent);
+  return new AudioLine({ law: "PCMA" }).pass(terminal.sent);
 }
 
 it("V.25 2.1: spandsp recognises our calling tone", () => {

@@ -1,11 +1,12 @@
 // What the module's exports drive. Audio arrives in pieces of any length; a receiver sees whole ticks,
 // as f32, with enough earlier samples before them for a filter to look back on.
 
+import { Modulation } from "./settings";
 import { BLOCK, TICK } from "./units";
 import { addressOf, Floats } from "./vector";
 
 /** Samples that may be read before the start of a tick. */
-export const LOOK_BACK: i32 = 48;
+export const LOOK_BACK: i32 = 96;
 
 export abstract class Receiver {
   private readonly samples: Floats = new StaticArray<f32>(LOOK_BACK + TICK + BLOCK + 4);
@@ -15,6 +16,20 @@ export abstract class Receiver {
 
   /** Circuit 109. */
   abstract hasCarrier(): bool;
+
+  abstract modulation(): Modulation;
+
+  abstract receiveRate(): i32;
+
+  /** This and `snrDb` are NaN until there has been a carrier. */
+  abstract levelDbm0(): f64;
+
+  abstract snrDb(): f64;
+
+  /** For a receiver inside another, which passes its ticks on. */
+  passTick(samples: usize, missing: bool): void {
+    this.receiveTick(samples, missing);
+  }
 
   /** Takes the tick at address `samples`. If `missing`, some of it never arrived and reads as silence. */
   protected abstract receiveTick(samples: usize, missing: bool): void;

@@ -2,7 +2,6 @@
 // Mark is the lower frequency. The tables are built once and shared by every modem.
 
 import { LowPass } from "../common/low-pass";
-import { LOOK_BACK } from "../common/receiver";
 import { radiansPerSample, SAMPLE_RATE, TICK } from "../common/units";
 import { Floats } from "../common/vector";
 
@@ -16,7 +15,7 @@ export const BASEBAND_TICK: i32 = (TICK * BASEBAND_RATE) / SAMPLE_RATE;
 /** The resampler makes PHASES baseband samples from each STRIDE line samples. */
 export const PHASES: i32 = 3;
 export const STRIDE: i32 = (PHASES * SAMPLE_RATE) / BASEBAND_RATE;
-export const TAPS: i32 = LOOK_BACK;
+export const TAPS: i32 = 48;
 
 /** Passes the keying sidebands, and has reached its stop band at the other channel's nearer tone. */
 const CUTOFF_HZ: f64 = 330;

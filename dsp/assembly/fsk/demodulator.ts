@@ -6,8 +6,9 @@
 // end of a call leaves nothing behind.
 
 import { putBit } from "../common/bit-output";
+import { dbm0Of, SAMPLE_RATE } from "../common/units";
 import { CarrierDetector } from "./carrier-detector";
-import { BIT, FskChannel } from "./channel";
+import { BIT, BIT_RATE, FskChannel } from "./channel";
 import { CharacterDetector, TIMINGS } from "./character-detector";
 import { Correlator } from "./correlator";
 import { PhaseTracker } from "./phase-tracker";
@@ -55,6 +56,14 @@ export class FskDemodulator {
 
   hasCarrier(): bool {
     return this.carrier.on;
+  }
+
+  levelDbm0(): f64 {
+    return isNaN(this.tracker.noise) ? NaN : dbm0Of(this.carrier.level);
+  }
+
+  snrDb(): f64 {
+    return 10 * Math.log10(<f64>BIT_RATE / (SAMPLE_RATE / 2) / this.tracker.noise);
   }
 
   receiveTick(samples: usize, missing: bool): void {

@@ -14,6 +14,8 @@ const CONTINUOUS: f32 = 0.65;
 const CONTINUITY_GAIN: f32 = 1.0 / 32;
 
 export class PhaseTracker {
+  /** The mean square of the relative change in energy from bit to bit of one tone, which is N0 / Eb. */
+  noise: f32 = NaN;
   private continuity: f32 = 0;
 
   constructor(private readonly line: Correlator) {}
@@ -21,6 +23,7 @@ export class PhaseTracker {
   /** A clean line loses nothing while the sender proves itself. On a noisy one it is trusted at first. */
   start(noisy: bool): void {
     this.continuity = noisy ? 0.8 : 0.3;
+    this.noise = noisy ? 0.05 : 0.001;
   }
 
   isContinuous(): bool {
@@ -44,6 +47,10 @@ export class PhaseTracker {
       const expectedSin = isMark ? -line.channel.turnSin : line.channel.turnSin;
       const error = (stepIm * line.channel.turnCos - stepRe * expectedSin) / size;
       line.retune(error * (HZ_PER_RADIAN * TUNING_GAIN));
+      const energy = re * re + im * im;
+      const lastEnergy = lastRe * lastRe + lastIm * lastIm;
+      const change = (energy - lastEnergy) / (energy + lastEnergy + 1);
+      this.noise += (change * change - this.noise) / 64;
     } else this.continuity += (stepRe / size - this.continuity) * CONTINUITY_GAIN;
   }
 }

@@ -22,14 +22,14 @@ const REVERSAL_MS: i32 = 450;
 /** 2.3 allows a reversal 1 ms. Making it by running fast keeps its click away from the caller's channel. */
 const REVERSAL_SAMPLES: i32 = 7;
 const REVERSAL_STEP: i32 = ANSWER_STEP + i32.MAX_VALUE / REVERSAL_SAMPLES;
-/** 4.4 */
-const PAUSE_MS: i32 = 75;
+/** 4.4: 75 ± 20 ms. The procedure ends with a block. */
+const PAUSE_MS: i32 = 80;
 
 export abstract class StartUp {
   /** `Phase.CarrierWait` once the procedure is over. */
   phase: Phase;
   /** Time in the phase. */
-  protected elapsedMs: i32 = 0;
+  elapsedMs: i32 = 0;
 
   constructor(
     protected readonly oscillator: Oscillator,
@@ -53,7 +53,11 @@ export abstract class StartUp {
 export class Calling extends StartUp {
   private readonly tone: AnswerToneDetector = new AnswerToneDetector();
 
-  constructor(oscillator: Oscillator) {
+  /** A `manual` caller sends no calling tone (clause 6). */
+  constructor(
+    oscillator: Oscillator,
+    private readonly manual: bool,
+  ) {
     super(oscillator, Phase.CallingTone);
   }
 
@@ -65,7 +69,7 @@ export class Calling extends StartUp {
 
   transmitTick(out: usize): void {
     const calling = this.phase === Phase.CallingTone;
-    this.oscillator.on = calling && this.elapsedMs < CALLING_ON_MS;
+    this.oscillator.on = calling && !this.manual && this.elapsedMs < CALLING_ON_MS;
     this.oscillator.play(out, TICK, CALLING_STEP, 0);
     this.elapsedMs += TICK_MS;
     if (calling) this.elapsedMs %= CALLING_ON_MS + CALLING_OFF_MS;

@@ -24,7 +24,13 @@ const PHASES: Record<ModemPhase, string> = {
   "answer-delay": "silent before the answer tone",
   "answer-tone": "in the answer tone",
   "carrier-wait": "waiting for the far modem's carrier",
+  ranging: "measuring the round trip",
+  "rate-exchange": "waiting for the far modem's rate",
+  "rate-refused": "offered no rate that the call allows",
+  training: "training",
+  "final-training": "training at the agreed rate",
   data: "connected",
+  retraining: "retraining",
 };
 
 export interface ModemPlan {

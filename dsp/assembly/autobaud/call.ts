@@ -1,0 +1,127 @@
+// A whole modem: V.25, and then one of its pumps.
+//
+// Every pump listens from the first sample, so a far end that skips its part of V.25, or sends early, loses
+// nothing. After V.25 the pumps take turns to offer their first signal, and the first to hear its own kind
+// is chosen, whoever is on offer. A modem held to one modulation is the case of a single pump.
+
+import { Modem, Phase, Pump } from "../common/modem";
+import { Modulation } from "../common/settings";
+import { BLOCK, BLOCK_MS, TICK } from "../common/units";
+import { StartUp } from "../v25/start-up";
+
+export class Call extends Modem {
+  private readonly pumps: Pump[] = [];
+  private readonly offerMs: i32[] = [];
+  /** The pump that is chosen, or else on offer. */
+  private pump: Pump;
+  private turn: i32 = 0;
+  private turnMs: i32 = 0;
+  private chosen: bool = false;
+  /** Once data has flowed the choice is final. */
+  private settled: bool = false;
+
+  constructor(
+    private readonly startUp: StartUp,
+    first: Pump,
+    offerMs: i32,
+  ) {
+    super();
+    this.pump = first;
+    this.add(first, offerMs);
+  }
+
+  /** Pumps are offered in the order in which they were added, round and round. */
+  add(pump: Pump, offerMs: i32): void {
+    this.pumps.push(pump);
+    this.offerMs.push(offerMs);
+  }
+
+  hasCarrier(): bool {
+    return this.pump.hasCarrier();
+  }
+
+  modulation(): Modulation {
+    return this.pump.modulation();
+  }
+
+  receiveRate(): i32 {
+    return this.pump.receiveRate();
+  }
+
+  levelDbm0(): f64 {
+    return this.pump.levelDbm0();
+  }
+
+  snrDb(): f64 {
+    return this.pump.snrDb();
+  }
+
+  transmitRate(): i32 {
+    return this.pump.transmitRate();
+  }
+
+  retrains(): i32 {
+    return this.pump.retrains();
+  }
+
+  currentPhase(): Phase {
+    return this.startUp.phase === Phase.CarrierWait ? this.pump.currentPhase() : this.startUp.phase;
+  }
+
+  bitsWanted(): i32 {
+    this.pump.overspeed = this.overspeed;
+    this.pump.clockPpm = this.clockPpm;
+    return this.pump.bitsWanted();
+  }
+
+  transmit(out: usize): void {
+    if (this.settled) this.pump.transmit(out);
+    else if (this.startUp.phase !== Phase.CarrierWait) this.transmitStartUp(out);
+    else {
+      this.pump.transmit(out);
+      this.settled = this.pump.currentPhase() === Phase.Data;
+      if (!this.chosen) this.takeTurns();
+    }
+  }
+
+  protected receiveTick(samples: usize, missing: bool): void {
+    if (this.settled) {
+      this.pump.passTick(samples, missing);
+      return;
+    }
+    if (this.chosen) this.chosen = this.hears(this.pump, samples, missing);
+    else {
+      for (let i = 0; i < this.pumps.length && !this.chosen; i++) {
+        this.chosen = this.hears(this.pumps[i], samples, missing);
+        if (this.chosen) this.offer(i);
+      }
+    }
+    if (!missing && this.startUp.phase !== Phase.CarrierWait) this.startUp.receiveTick(samples, this.chosen);
+  }
+
+  private hears(pump: Pump, samples: usize, missing: bool): bool {
+    pump.startUpPhase = this.startUp.phase;
+    pump.passTick(samples, missing);
+    return pump.isHeard();
+  }
+
+  private transmitStartUp(out: usize): void {
+    const startUp = this.startUp;
+    if (startUp.phase === Phase.AnswerTone && startUp.elapsedMs >= this.pump.responseMs) {
+      this.pump.transmit(out);
+      return;
+    }
+    for (let done = 0; done < BLOCK; done += TICK) startUp.transmitTick(out + <usize>done * 2);
+  }
+
+  private takeTurns(): void {
+    this.turnMs += BLOCK_MS;
+    if (this.turnMs >= this.offerMs[this.turn]) this.offer((this.turn + 1) % this.pumps.length);
+  }
+
+  private offer(turn: i32): void {
+    this.turn = turn;
+    this.turnMs = 0;
+    this.pump = this.pumps[turn];
+  }
+}

@@ -1,0 +1,109 @@
+// An FSK modem after V.25: it sends mark until circuit 106 comes ON.
+
+import { takeBits } from "../common/bit-input";
+import { Phase, Pump } from "../common/modem";
+import { Receiver } from "../common/receiver";
+import { Modulation } from "../common/settings";
+import { BLOCK, BLOCK_MS } from "../common/units";
+import { BIT_RATE, FskChannel } from "./channel";
+import { FskDemodulator } from "./demodulator";
+import { FskModulator } from "./modulator";
+
+export class FskReceiver extends Receiver {
+  readonly demodulator: FskDemodulator;
+
+  constructor(
+    private readonly kind: Modulation,
+    channel: FskChannel,
+    payloadBits: i32,
+  ) {
+    super();
+    this.demodulator = new FskDemodulator(channel, payloadBits);
+  }
+
+  hasCarrier(): bool {
+    return this.demodulator.hasCarrier();
+  }
+
+  modulation(): Modulation {
+    return this.kind;
+  }
+
+  receiveRate(): i32 {
+    return BIT_RATE;
+  }
+
+  levelDbm0(): f64 {
+    return this.demodulator.levelDbm0();
+  }
+
+  snrDb(): f64 {
+    return this.demodulator.snrDb();
+  }
+
+  protected receiveTick(samples: usize, missing: bool): void {
+    this.demodulator.receiveTick(samples, missing);
+  }
+}
+
+export class FskPump extends Pump {
+  /** How long both carriers have been on the line, up to `readyMs`. */
+  private duplexMs: i32 = 0;
+
+  constructor(
+    private readonly modulator: FskModulator,
+    private readonly receiver: FskReceiver,
+    private readonly readyMs: i32,
+  ) {
+    super();
+  }
+
+  hasCarrier(): bool {
+    return this.receiver.demodulator.hasCarrier();
+  }
+
+  isHeard(): bool {
+    return this.hasCarrier();
+  }
+
+  modulation(): Modulation {
+    return this.receiver.modulation();
+  }
+
+  receiveRate(): i32 {
+    return this.receiver.receiveRate();
+  }
+
+  transmitRate(): i32 {
+    return BIT_RATE;
+  }
+
+  levelDbm0(): f64 {
+    return this.receiver.levelDbm0();
+  }
+
+  snrDb(): f64 {
+    return this.receiver.snrDb();
+  }
+
+  currentPhase(): Phase {
+    return this.duplexMs >= this.readyMs ? Phase.Data : Phase.CarrierWait;
+  }
+
+  bitsWanted(): i32 {
+    return this.duplexMs >= this.readyMs ? this.modulator.bitsIn(BLOCK, this.overspeed) : 0;
+  }
+
+  transmit(out: usize): void {
+    const count = this.bitsWanted();
+    this.modulator.load(takeBits(count), count, this.overspeed);
+    this.modulator.play(out, BLOCK);
+    if (this.hasCarrier()) this.duplexMs = min(this.readyMs, this.duplexMs + BLOCK_MS);
+  }
+
+  protected receiveTick(samples: usize, missing: bool): void {
+    this.receiver.demodulator.receiveTick(samples, missing);
+    // V.21 8.2.1.2: without circuit 105, circuit 106 follows circuit 109.
+    if (!this.receiver.demodulator.hasCarrier()) this.duplexMs = 0;
+  }
+}

@@ -1,0 +1,45 @@
+/** The modulations of the pool, and which of them a modem's options leave it. */
+import type { ModemOptions, Modulation } from "./modem.js";
+
+interface Entry {
+  readonly name: Modulation;
+  readonly synchronous: boolean;
+  readonly rates: readonly number[];
+}
+
+/** From the lowest to the best, in the order of `Modulation` in assembly/common/settings.ts. */
+export const MODULATIONS: readonly Entry[] = [{ name: "V.21", synchronous: false, rates: [300] }];
+
+/** From 5 data bits to 8 with parity. */
+const PAYLOAD_BITS = [5, 6, 7, 8, 9];
+const GUARD_TONES = [0, 550, 1800];
+
+interface Choice {
+  /** Bit n allows entry n of `MODULATIONS`. */
+  readonly modulations: number;
+  readonly minRate: number;
+  readonly maxRate: number;
+}
+
+/** Throws a RangeError for options that no modem can meet. */
+export function checkOptions(options: ModemOptions): Choice {
+  const { modulation, payloadBits, rate, guardTone = 0 } = options;
+  if (!PAYLOAD_BITS.includes(payloadBits)) {
+    throw new RangeError(`A character has 5 to 9 bits between start and stop bit, not ${payloadBits}`);
+  }
+  if (!GUARD_TONES.includes(guardTone)) {
+    throw new RangeError(`A guard tone is 550 or 1800 Hz, or 0 for none, not ${guardTone}`);
+  }
+  const best = MODULATIONS.findIndex(({ name }) => name === modulation);
+  if (best < 0) throw new RangeError(`There is no modem for ${modulation}`);
+
+  const minRate = rate ?? 0;
+  const maxRate = Math.min(rate ?? Infinity, options.maxRate ?? Infinity, 2 ** 31 - 1);
+  const modulations = MODULATIONS.reduce((mask, { rates }, i) => {
+    const wanted = i === best || (i < best && options.autobaud);
+    return wanted && rates.some((each) => each >= minRate && each <= maxRate) ? mask | (1 << i) : mask;
+  }, 0);
+  if (modulations !== 0) return { modulations, minRate, maxRate };
+  const limits = [rate === undefined ? "" : ` of ${rate}`, maxRate === rate ? "" : ` up to ${maxRate}`];
+  throw new RangeError(`${modulation} has no rate${limits.join("")} bit/s`);
+}
