@@ -30,7 +30,7 @@ export function checkOptions(options: ModemOptions): Choice {
   if (!GUARD_TONES.includes(guardTone)) {
     throw new RangeError(`A guard tone is 550 or 1800 Hz, or 0 for none, not ${guardTone}`);
   }
-  const best = MODULATIONS.findIndex(({ name }) => name === modulation);
+  const best = MODULATIONS.map(({ name }) => name).indexOf(modulation);
   if (best < 0) throw new RangeError(`There is no modem for ${modulation}`);
 
   const minRate = rate ?? 0;

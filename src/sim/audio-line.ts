@@ -148,16 +148,11 @@ export class AudioLine {
     }
   }
 
-  /** Marsaglia's polar method, which gives two samples at a time. */
+  /** The Box-Muller transform. */
   private addNoise(signal: Float64Array): void {
-    for (let i = 0; i < signal.length;) {
-      const x = 2 * this.random() - 1;
-      const y = 2 * this.random() - 1;
-      const radius = x * x + y * y;
-      if (radius >= 1 || radius === 0) continue;
-      const scale = this.noise * Math.sqrt((-2 * Math.log(radius)) / radius);
-      signal[i++]! += scale * x;
-      if (i < signal.length) signal[i++]! += scale * y;
+    for (let i = 0; i < signal.length; i++) {
+      const radius = Math.sqrt(-2 * Math.log(1 - this.random()));
+      signal[i]! += this.noise * radius * Math.cos(2 * Math.PI * this.random());
     }
   }
 
