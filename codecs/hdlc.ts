@@ -1,6 +1,16 @@
-/** The frame check sequences of HDLC (V.42 8.1.1.6). Octets have their first bit in bit 0. */
+/** The flag, transparency and frame check sequences of HDLC (V.42 8.1.1). Octets have their first bit in bit 0. */
 
 export const FLAG = 0x7e;
+
+/**
+ * How many ones end these `count` bits, which came after `ones` ones. It is -1 if there are five in a row
+ * anywhere, so that the bits need a closer look (8.1.1.2).
+ */
+export function onesAfter(ones: number, bits: number, count: number): number {
+  const all = (bits << ones) | ((1 << ones) - 1);
+  const pairs = all & (all >> 1);
+  return (pairs & (pairs >> 2) & (all >> 4)) === 0 ? Math.clz32(~(all << (32 - ones - count))) : -1;
+}
 
 /** In octets. */
 export type FcsSize = 2 | 4;

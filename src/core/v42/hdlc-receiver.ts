@@ -1,5 +1,6 @@
 /** Finds the frames in a stream of bits (V.42 8.1.1.2, 8.1.3, 8.1.4). It leaves their FCS to its sink. */
 
+import { onesAfter } from "../../../codecs/hdlc.js";
 import type { BitSink } from "../../../dsp/modem.js";
 
 export interface FrameSink {
@@ -36,25 +37,39 @@ export class HdlcReceiver implements BitSink {
   }
 
   putBits(bits: number, count: number): void {
+    for (; count > 0; bits >>= 8, count -= 8) {
+      const size = Math.min(count, 8);
+      const piece = bits & ((1 << size) - 1);
+      const ones = onesAfter(this.ones, piece, size);
+      if (ones < 0) this.examine(piece, size);
+      else {
+        this.ones = ones;
+        this.take(piece, size);
+      }
+    }
+  }
+
+  private examine(bits: number, count: number): void {
     for (let i = 0; i < count; i++) {
       if ((bits >> i) & 1) {
-        if (this.ones < 5) this.take(1);
+        if (this.ones < 5) this.take(1, 1);
         else if (this.ones === 6) this.abandon();
         if (this.ones < 7) this.ones++;
       } else {
-        if (this.ones < 5) this.take(0);
+        if (this.ones < 5) this.take(0, 1);
         else if (this.ones === 6) this.flag();
         this.ones = 0;
       }
     }
   }
 
-  private take(bit: number): void {
-    this.bits |= bit << this.count;
-    if (++this.count < 8) return;
+  private take(bits: number, count: number): void {
+    this.bits |= bits << this.count;
+    if ((this.count += count) < 8) return;
     if (this.length === this.octets.length) this.abandon();
     else if (this.length !== HUNTING) this.octets[this.length++] = this.bits;
-    this.bits = this.count = 0;
+    this.bits >>= 8;
+    this.count -= 8;
   }
 
   private flag(): void {

@@ -1,6 +1,6 @@
 /** Sends frames as a stream of bits, with flags between them (V.42 8.1.1.2, 8.1.5). */
 
-import { FLAG } from "../../../codecs/hdlc.js";
+import { FLAG, onesAfter } from "../../../codecs/hdlc.js";
 import type { BitSource } from "../../../dsp/modem.js";
 
 export interface FrameSource {
@@ -52,6 +52,16 @@ export class HdlcTransmitter implements BitSource {
       return;
     }
     const octet = this.source.octets[this.at++]!;
+    const ones = onesAfter(this.ones, octet, 8);
+    if (ones < 0) this.stuff(octet);
+    else {
+      this.ones = ones;
+      this.bits = octet;
+      this.count = 8;
+    }
+  }
+
+  private stuff(octet: number): void {
     for (let i = 0; i < 8; i++) {
       const bit = (octet >> i) & 1;
       this.bits |= bit << this.count++;
