@@ -2,9 +2,10 @@
 
 import { readFile } from "node:fs/promises";
 import { decodeCsd } from "./csd.js";
+import { decodeModem } from "./modem.js";
 import type { DecodeOptions } from "./options.js";
 import type { Findings } from "./output.js";
-import { decodeV21 } from "./v21.js";
+import { SIGNALS } from "./signals.js";
 
 const READ_ERRORS: Record<string, string> = {
   ENOENT: "there is no such file",
@@ -16,7 +17,9 @@ const READ_ERRORS: Record<string, string> = {
 async function find(file: string, options: DecodeOptions): Promise<Findings> {
   const bytes = await readFile(file);
   if (bytes.length === 0) throw new Error("the file is empty");
-  return options.signal === "csd" ? decodeCsd(bytes, options) : decodeV21(file, bytes, options);
+  return options.signal === "csd"
+    ? decodeCsd(bytes, options)
+    : decodeModem(SIGNALS[options.signal], file, bytes, options);
 }
 
 export async function decode(file: string, options: DecodeOptions): Promise<void> {

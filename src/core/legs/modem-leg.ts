@@ -1,69 +1,48 @@
 /** A fixed leg through a modem, on G.711 (09.07 9.2.1.2). */
 
-import { CAUSE } from "../../../codecs/cause.js";
-import { payloadBits } from "../../../codecs/character-format.js";
+import { CAUSE, type Cause } from "../../../codecs/cause.js";
 import { decodeG711, encodeG711, type G711Law } from "../../../codecs/g711.js";
-import type { Dsp, Modem, ModemPhase, ModemRole, Modulation } from "../../../dsp/modem.js";
+import type { BitSink, BitSource, Dsp, Modem, ModemPhase } from "../../../dsp/modem.js";
 import type { Codec } from "../call/party.js";
 import type { CircuitEnd } from "../circuit/circuit.js";
+import { LAST_BITS_SAMPLES, LINE_DELAY_MS, type DataPath } from "../modem/data-path.js";
+import { noCarrier, phaseText } from "../modem/handshake.js";
+import { LineQuality } from "../modem/line-quality.js";
+import { PlainPath } from "../modem/plain-path.js";
+import { optionsOf, type ModemPlan } from "../modem/plan.js";
+import { SynchronousPath } from "../modem/synchronous-path.js";
+import { V42Path } from "../modem/v42-path.js";
 import { BLOCK_MS, BLOCK_OCTETS } from "../rtp/block.js";
-import { Deframer } from "../start-stop/deframer.js";
-import { Framer } from "../start-stop/framer.js";
-import type { LegListener, LegReport, StreamLeg } from "./leg.js";
+import type { LegEvent, LegListener, LegReport, StreamLeg } from "./leg.js";
+
+export type { ModemPlan };
 
 const CARRIER_WAIT_MS = 60_000;
 /** A mobile normally clears by itself when circuit 109 goes OFF. This frees the trunk if it does not. */
 const CARRIER_LOSS_MS = 10_000;
-/** Time for the last audio to cross the network and the jitter buffers on its way. */
-const LINE_DELAY_MS = 300;
+/** With error control a short loss costs no data, so the mobile is not told, or it would clear. */
+const CARRIER_BRIDGED_MS = 2000;
+const RETRAIN_MS = 60_000;
 /** The other leg takes a character from the circuit before it sends it, which lasts up to 40 ms. */
 const LAST_CHARACTER_MS = 80;
-
-const PHASES: Record<ModemPhase, string> = {
-  "calling-tone": "sending the calling tone",
-  "answer-delay": "silent before the answer tone",
-  "answer-tone": "in the answer tone",
-  "carrier-wait": "waiting for the far modem's carrier",
-  ranging: "measuring the round trip",
-  "rate-exchange": "waiting for the far modem's rate",
-  "rate-refused": "offered no rate that the call allows",
-  training: "training",
-  "final-training": "training at the agreed rate",
-  data: "connected",
-  retraining: "retraining",
-};
-
-export interface ModemPlan {
-  readonly modulation: Modulation;
-  readonly role: ModemRole;
-  /** The highest line rate allowed. */
-  readonly userRate: number;
-  /** Settles on whichever modulation the far modem has, up to `modulation`. */
-  readonly autobaud?: boolean;
-  /** Holds the modem to exactly this modulation and rate, as a transparent call needs (9.2.1.2). */
-  readonly fixedRate?: boolean;
-  /** Tries V.42 on a synchronous modem. */
-  readonly errorControl?: boolean;
-  /** Offers V.42bis over V.42. */
-  readonly compression?: boolean;
-  /** Leaves out the V.25 tones. */
-  readonly manual?: boolean;
-  /** In Hz, for V.22 and V.22bis. */
-  readonly guardTone?: 0 | 550 | 1800;
-  readonly carrierWaitMs?: number;
-}
 
 export class ModemLeg implements StreamLeg {
   private law: G711Law = "PCMA";
   private readonly modem: Modem;
-  private readonly framer: Framer;
-  private readonly deframer: Deframer;
+  private readonly quality: LineQuality;
+  /** Which path fits is known only once the modems have agreed on a modulation. */
+  private path: DataPath | undefined;
+  private readonly bits: BitSink & BitSource = {
+    putBits: (bits, count) => this.openPath().putBits(bits, count),
+    getBits: (count) => (this.leftMs < 0 ? this.openPath().getBits(count) : (1 << count) - 1),
+  };
   private readonly samples = new Int16Array(BLOCK_OCTETS);
   private readonly octets = new Uint8Array(BLOCK_OCTETS);
   private started = false;
   private ended = false;
   private phase: ModemPhase | undefined;
   private noCarrierMs = 0;
+  private retrainMs = 0;
   /** Since the circuit last held data from the far modem. */
   private emptyMs = Infinity;
   /** Since the party left, or -1. */
@@ -75,28 +54,33 @@ export class ModemLeg implements StreamLeg {
     private readonly end: CircuitEnd,
     private readonly listener: LegListener,
   ) {
-    const line = {
-      format: end.format,
-      userRate: plan.userRate,
-      bitsPerElement: 1,
-      synchronous: false,
-    } as const;
-    this.framer = new Framer(line, end.toParty);
-    this.deframer = new Deframer(line, end.fromParty);
-    this.modem = dsp.createModem({ ...plan, payloadBits: payloadBits(end.format) });
+    this.modem = dsp.createModem(optionsOf(plan, end));
+    this.quality = new LineQuality(this.modem);
+    // Its elastic store has to keep the circuit within bounds while the modems train.
+    if (end.synchronous) this.path = new SynchronousPath(plan.userRate, end);
   }
 
   get stopped(): boolean {
-    return this.ended || this.leftMs >= LINE_DELAY_MS;
+    return this.offLine && !this.path?.backlog;
   }
 
   get flushed(): boolean {
-    return !this.modem.readyForSending || this.framer.idleMs >= LINE_DELAY_MS;
+    const { path } = this;
+    // Without error control, nothing is gained by waiting for a carrier to come back.
+    return !path || path.flushed || (!path.reliable && this.noCarrierMs > 0);
+  }
+
+  get unconfirmed(): number {
+    return this.path?.unconfirmed ?? 0;
+  }
+
+  private get offLine(): boolean {
+    return this.ended || this.leftMs >= LINE_DELAY_MS;
   }
 
   /** 9.2.3.4: the modem goes on line when circuit 108 comes ON. */
   private get onLine(): boolean {
-    return this.started && this.end.toParty.established && !this.stopped;
+    return this.started && this.end.toParty.established && !this.offLine;
   }
 
   useCodec(codec: Codec): void {
@@ -111,33 +95,37 @@ export class ModemLeg implements StreamLeg {
     this.leftMs = this.onLine ? 0 : LINE_DELAY_MS;
   }
 
+  finish(): void {
+    this.path?.finish?.();
+  }
+
   receive(octets: Uint8Array, start: number, end: number): void {
     if (!this.onLine) return;
     for (let i = start; i < end; i++) this.octets[i - start] = octets[i]!;
     decodeG711(this.law, this.octets, this.samples, end - start);
-    this.modem.receive(this.samples, end - start, this.deframer);
+    this.modem.receive(this.samples, end - start, this.bits);
   }
 
   gap(octets: number): void {
-    if (this.onLine) this.modem.gap(octets, this.deframer);
+    if (this.onLine) this.modem.gap(octets, this.bits);
   }
 
   transmit(block: Uint8Array): void {
+    const { modem, path } = this;
     if (this.onLine) {
-      this.framer.enabled = this.leftMs < 0;
-      this.modem.overspeed = this.framer.overspeed;
-      this.modem.transmit(this.samples, this.framer);
+      modem.overspeed = path?.overspeed ?? false;
+      modem.clockPpm = path?.clockPpm ?? 0;
+      modem.transmit(this.samples, this.bits);
       if (this.leftMs < 0) this.supervise();
       else this.windDown();
     } else this.samples.fill(0);
+    if (this.ended || this.leftMs >= 0) this.deliverLastData();
     encodeG711(this.law, this.samples, block);
   }
 
   report(): LegReport {
-    return {
-      modem: this.plan.modulation,
-      phase: this.phase ?? "off-line",
-    };
+    const { plan, phase = "off-line", quality, path } = this;
+    return { modem: plan.modulation, phase, ...quality.report(), ...path?.report?.() };
   }
 
   close(): void {
@@ -145,10 +133,42 @@ export class ModemLeg implements StreamLeg {
     this.modem.close();
   }
 
+  private openPath(): DataPath {
+    const { plan, modem, end } = this;
+    const settings = { srej: true, fcs32: true, compression: plan.compression === true };
+    this.path ??=
+      plan.errorControl && modem.synchronous
+        ? new V42Path(modem, plan.role, settings, end, (event) => this.pass(event))
+        : new PlainPath(modem, plan.role, end);
+    return this.path;
+  }
+
+  private pass(event: LegEvent): void {
+    if (event.type === "ended") {
+      this.ended = true;
+      this.path?.lineEnded();
+    }
+    this.listener(event);
+  }
+
+  private progress(text: string): void {
+    this.pass({ type: "progress", text: `${this.modem.modulation} ${text}` });
+  }
+
+  private giveUp(cause: Cause): void {
+    this.pass({ type: "ended", by: "gateway", cause });
+  }
+
   private windDown(): void {
     this.leftMs += BLOCK_MS;
+    if (!this.offLine) return;
     // The audio may end with the last stop bit, and the receiver holds a character until more follows.
-    if (this.stopped) this.modem.gap(BLOCK_OCTETS, this.deframer);
+    this.modem.gap(LAST_BITS_SAMPLES, this.bits);
+    this.path?.lineEnded();
+  }
+
+  private deliverLastData(): void {
+    this.path?.deliver?.();
     // No line of a party that has left goes OFF, so that its last data is still accepted.
     const lines = this.end.fromParty;
     if (lines.length > 0) lines.sb = lines.x = true;
@@ -156,40 +176,54 @@ export class ModemLeg implements StreamLeg {
 
   private supervise(): void {
     const { modem, plan } = this;
+    const { phase, carrier } = modem;
     const lines = this.end.fromParty;
-    if (modem.phase !== this.phase && !lines.established) {
-      this.phase = modem.phase;
-      this.listener({ type: "progress", text: `${plan.modulation} ${PHASES[modem.phase]}` });
+    const up = carrier && modem.readyForSending;
+    if (lines.established && carrier !== (this.noCarrierMs === 0)) {
+      this.progress(`carrier ${carrier ? "regained" : "lost"}`);
+      if (!carrier) this.path?.carrierLost?.();
     }
-    if (lines.established && modem.carrier !== (this.noCarrierMs === 0)) {
-      this.listener({
-        type: "progress",
-        text: `${plan.modulation} carrier ${modem.carrier ? "regained" : "lost"}`,
-      });
-      if (!modem.carrier) this.deframer.reset();
+    if (lines.established || phase === "data") this.quality.step(up);
+    // After the handshake, only a retrain is news: the other phases come with a loss of carrier.
+    const retrain = phase === "retraining" || (this.phase === "retraining" && phase === "data");
+    if (phase !== this.phase && (!lines.established || retrain)) {
+      this.phase = phase;
+      this.progress(phase === "data" ? `connected at ${this.quality.describe()}` : phaseText(plan, phase));
     }
-    lines.established ||= modem.phase === "data";
-    lines.sa = true;
-    // Circuit 109 keeps its place behind the data: a terminal ignores what follows its going OFF.
-    this.emptyMs = lines.length > 0 ? 0 : this.emptyMs + BLOCK_MS;
-    const delivering = this.emptyMs < LAST_CHARACTER_MS;
-    lines.sb = modem.carrier || delivering;
-    // A V.110 adapter takes no data before X is ON too, and the far modem may be ready before ours.
-    lines.x = modem.readyForSending || delivering || (lines.x && modem.carrier);
+    lines.established ||= phase === "data";
+    this.noCarrierMs = carrier && lines.established ? 0 : this.noCarrierMs + BLOCK_MS;
+    this.retrainMs = up || !lines.established ? 0 : this.retrainMs + BLOCK_MS;
+    this.path?.step?.(up);
+    if (this.ended) return;
+    this.showStatus();
+    this.checkTimers();
+  }
 
-    const waitMs = plan.carrierWaitMs ?? CARRIER_WAIT_MS;
-    this.noCarrierMs = modem.carrier && lines.established ? 0 : this.noCarrierMs + BLOCK_MS;
-    if (this.noCarrierMs < (lines.established ? CARRIER_LOSS_MS : waitMs)) return;
-    this.ended = true;
-    const cause = lines.established
-      ? {
-          value: CAUSE.normalUnspecified,
-          reason: `The far modem's carrier was lost for ${CARRIER_LOSS_MS / 1000} s.`,
-        }
-      : {
-          value: CAUSE.incompatibleDestination,
-          reason: `No ${plan.modulation} modem answered within ${waitMs / 1000} s: ours was still ${PHASES[modem.phase]}.`,
-        };
-    this.listener({ type: "ended", by: "gateway", cause });
+  private showStatus(): void {
+    const { modem, path } = this;
+    const lines = this.end.fromParty;
+    // V.42 7.2: a call is not through until it is known whether it has error control.
+    const ready = path ? path.ready : !(this.plan.errorControl && modem.synchronous);
+    const bridged = path?.reliable === true && this.noCarrierMs < CARRIER_BRIDGED_MS;
+    // Circuit 109 keeps its place behind the data: a terminal ignores what follows its going OFF.
+    this.emptyMs = lines.length > 0 || path?.backlog ? 0 : this.emptyMs + BLOCK_MS;
+    const delivering = this.emptyMs < LAST_CHARACTER_MS;
+    lines.sa = true;
+    lines.sb = (ready && modem.carrier) || bridged || delivering;
+    // A V.110 adapter takes no data before X is ON too, and the far modem may be ready before ours.
+    const early = lines.x && modem.carrier && modem.phase !== "retraining";
+    lines.x = !path?.held && ((ready && modem.readyForSending) || delivering || early);
+  }
+
+  private checkTimers(): void {
+    const { plan, noCarrierMs } = this;
+    const value = CAUSE.normalUnspecified;
+    if (!this.end.fromParty.established) {
+      const waitMs = plan.carrierWaitMs ?? CARRIER_WAIT_MS;
+      if (noCarrierMs >= waitMs) this.giveUp(noCarrier(plan, this.modem.phase, waitMs));
+    } else if (noCarrierMs >= CARRIER_LOSS_MS)
+      this.giveUp({ value, reason: `The far modem's carrier was lost for ${CARRIER_LOSS_MS / 1000} s.` });
+    else if (this.retrainMs >= RETRAIN_MS)
+      this.giveUp({ value, reason: `The modems did not finish a retrain within ${RETRAIN_MS / 1000} s.` });
   }
 }

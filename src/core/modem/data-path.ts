@@ -5,6 +5,8 @@ import type { LegReport } from "../legs/leg.js";
 
 /** Time for the last audio to cross the network and the jitter buffers on its way. */
 export const LINE_DELAY_MS = 300;
+/** A gap of this length brings out the last bits that any receiver holds. */
+export const LAST_BITS_SAMPLES = 800;
 
 /** The modem, as a path sees it. Its rates may change in a retrain. */
 export interface ModemLine {
@@ -32,10 +34,12 @@ export interface DataPath extends BitSink, BitSource {
   finish?(): void;
 
   /** Once a block. `up` is false while the modem has no carrier or retrains. */
-  step(up: boolean): void;
+  step?(up: boolean): void;
+  /** Moves the backlog on, when the line is gone and there are no more steps. */
+  deliver?(): void;
   /** The bits have broken off. */
-  carrierLost(): void;
+  carrierLost?(): void;
   /** No more bits will come. */
   lineEnded(): void;
-  report(): LegReport;
+  report?(): LegReport;
 }

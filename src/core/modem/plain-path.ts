@@ -2,7 +2,6 @@
 
 import type { BitSink, ModemRole } from "../../../dsp/modem.js";
 import type { CircuitEnd, SymbolSink } from "../circuit/circuit.js";
-import type { LegReport } from "../legs/leg.js";
 import { BLOCK_MS } from "../rtp/block.js";
 import { Deframer } from "../start-stop/deframer.js";
 import { Framer } from "../start-stop/framer.js";
@@ -27,7 +26,7 @@ export class PlainPath implements DataPath {
   constructor(
     private readonly modem: ModemLine,
     role: ModemRole,
-    end: CircuitEnd,
+    private readonly end: CircuitEnd,
     detecting?: SymbolSink,
   ) {
     const { synchronous } = modem;
@@ -66,7 +65,7 @@ export class PlainPath implements DataPath {
   step(up: boolean): void {
     if (!up) return;
     this.sending.userRate = this.modem.transmitRate;
-    this.receiving.userRate = this.modem.receiveRate;
+    this.receiving.userRate = this.end.fromParty.writerRate = this.modem.receiveRate;
     if (!this.filter || (this.upMs += BLOCK_MS) < PATTERNS_MS || !this.filter.idle) return;
     this.filter.flush();
     this.filter = undefined;
@@ -80,9 +79,5 @@ export class PlainPath implements DataPath {
 
   lineEnded(): void {
     this.filter?.flush();
-  }
-
-  report(): LegReport {
-    return {};
   }
 }

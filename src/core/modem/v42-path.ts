@@ -122,7 +122,7 @@ export class V42Path implements DataPath {
     if (up) this.timing.now += BLOCK_MS;
     if (!link.transfer) this.plain.step(up);
     if (this.mode === "plain") return;
-    link.transfer?.unpacker.pull();
+    this.deliver();
     link.step();
     this.stepPatterns();
     if (this.finishing && link.transfer?.allSent) link.release();
@@ -131,6 +131,10 @@ export class V42Path implements DataPath {
     if (!this.ending || (this.endingMs += BLOCK_MS) < 2 * LINE_DELAY_MS) return;
     this.listener(this.ending);
     this.ending = undefined;
+  }
+
+  deliver(): void {
+    this.link.transfer?.unpacker.pull();
   }
 
   carrierLost(): void {

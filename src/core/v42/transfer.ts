@@ -1,7 +1,7 @@
 /** The connected state of LAPM: acknowledgement, flow control and timer recovery (V.42 8.4, 8.12). */
 
 import { BREAK, type LapmFrame, type LapmType } from "../../../codecs/lapm/frame.js";
-import { CHANNEL_CAPACITY, type CircuitEnd } from "../circuit/circuit.js";
+import type { CircuitEnd } from "../circuit/circuit.js";
 import { Breaks, type BreakListener } from "./breaks.js";
 import type { FrameWriter } from "./frame-writer.js";
 import { Packer } from "./packer.js";
@@ -156,11 +156,10 @@ export class Transfer implements BreakListener {
     return rejectDue ? "REJ" : "RR";
   }
 
-  /** 09.07 9.2.4.5.1: the buffer is half full, or the mobile says stop. It ends at a quarter, so as not to flap. */
+  /** 09.07 9.2.4.5.1: the buffer is half full, or the mobile says stop. */
   private checkRoom(): void {
     const { fromParty, toParty } = this.end;
-    const congested = fromParty.length >= CHANNEL_CAPACITY / (this.busy ? 4 : 2);
-    this.busy = !fromParty.abandoned && (congested || !toParty.x);
+    this.busy = !fromParty.abandoned && (fromParty.congested(this.busy) || !toParty.x);
   }
 
   private restartT401(): void {

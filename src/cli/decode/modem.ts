@@ -1,0 +1,85 @@
+/** One direction of a modem call, from its audio. */
+
+import {
+  FORMAT_8N1,
+  formatName,
+  payloadBits,
+  type CharacterFormat,
+} from "../../../codecs/character-format.js";
+import { compileDsp, createDsp, type Dsp, type ModemRole } from "../../../dsp/index.js";
+import { LAST_BITS_SAMPLES } from "../../core/modem/data-path.js";
+import { tracksIn, type Track } from "./audio.js";
+import { BitRecord } from "./bits.js";
+import type { DecodeOptions } from "./options.js";
+import { Findings } from "./output.js";
+import type { Signal } from "./signals.js";
+
+interface Attempt {
+  readonly findings: Findings;
+  readonly role: ModemRole;
+}
+
+/** Gives nothing if the track has no carrier from that role. */
+function listen(dsp: Dsp, signal: Signal, track: Track, role: ModemRole, format: CharacterFormat): Attempt[] {
+  const findings = new Findings();
+  const bits = new BitRecord(findings);
+  const receiver = dsp.createListener({
+    modulation: signal.modulation,
+    role,
+    payloadBits: payloadBits(format),
+  });
+  let [carrier, firstRate, rate] = [false, 0, 0];
+  const watch = (): void => {
+    if (receiver.carrier !== carrier) findings.event(`carrier ${carrier ? "off" : "on"}`);
+    if (carrier && !receiver.carrier) bits.carrierLost();
+    carrier = receiver.carrier;
+    if (!carrier || receiver.receiveRate === rate) return;
+    rate = receiver.receiveRate;
+    if (firstRate > 0) findings.event(`the rate changes to ${rate} bit/s`);
+    else {
+      firstRate = rate;
+      const channel = [receiver.modulation, signal.channels?.[role]].join(" ").trimEnd();
+      findings.notes.unshift(track.name, `${channel}, from the ${role}, ${rate} bit/s ${formatName(format)}`);
+    }
+  };
+  const audio = (samples: Int16Array): void => {
+    receiver.receive(samples, samples.length, bits);
+    watch();
+  };
+  track.play({ audio, gap: (samples) => receiver.gap(samples, bits) }, findings);
+  receiver.gap(LAST_BITS_SAMPLES, bits);
+  if (firstRate === 0) watch();
+  const { synchronous } = receiver;
+  receiver.close();
+  if (firstRate === 0) return [];
+  bits.decode(role, { format, userRate: firstRate, bitsPerElement: 1, synchronous });
+  return [{ findings, role }];
+}
+
+export async function decodeModem(
+  signal: Signal,
+  file: string,
+  bytes: Uint8Array,
+  options: DecodeOptions,
+): Promise<Findings> {
+  const notes: string[] = [];
+  const tracks = tracksIn(file, bytes, options, notes);
+  const dsp = createDsp(await compileDsp());
+  const attempts = (["caller", "answerer"] as const)
+    .flatMap((role) =>
+      tracks.flatMap((track) => listen(dsp, signal, track, role, options.format ?? FORMAT_8N1)),
+    )
+    .sort((a, b) => b.findings.data.length - a.findings.data.length);
+
+  const best = attempts.find(({ role }) => role === (options.from ?? role));
+  const other = attempts.find(({ role }) => role !== best?.role);
+  if (!best) {
+    const carrier = `${signal.name} carrier`;
+    throw new Error(
+      other ? `the only ${carrier} is from the ${other.role}: see --from` : `no ${carrier} was found`,
+    );
+  }
+  if (other && !options.from) notes.push(`not decoded (see --from): the ${other.role}'s channel`);
+  best.findings.notes.unshift(...notes);
+  return best.findings;
+}

@@ -1,0 +1,17 @@
+/** The modems that `--signal` can name. */
+
+import type { ModemRole, Modulation } from "../../../dsp/modem.js";
+
+export interface Signal {
+  /** For messages, where the receiver covers more than the option says. */
+  readonly name: string;
+  /** The receiver to use. It finds the rate, and follows a fallback. */
+  readonly modulation: Modulation;
+  readonly channels?: Readonly<Record<ModemRole, string>>;
+}
+
+export const SIGNALS = {
+  v21: { name: "V.21", modulation: "V.21", channels: { caller: "channel 1", answerer: "channel 2" } },
+} as const satisfies Record<string, Signal>;
+
+export type SignalName = keyof typeof SIGNALS;
