@@ -6,9 +6,9 @@ import { RtpStream } from "../../src/core/rtp/stream.js";
 import { TransparentMobile } from "../../src/sim/mobile.js";
 import { seededRandom } from "../support/random.js";
 import { packet } from "../rtp/packets.js";
+import { path } from "./jitter.js";
 
 const HOUR_MS = 3_600_000;
-const JITTER_MS = 60;
 /** OsmoBTS's default. A packet that is not in it at its turn is lost, and so is one that finds it full. */
 const BTS_BUFFER_BLOCKS = 5;
 const BTS_ROOM_BLOCKS = 10;
@@ -23,20 +23,6 @@ function traffic(seed, from, to) {
     while (to.length > 0) counts[to.read() === Math.floor(256 * check()) ? "right" : "wrong"]++;
   };
   return { counts, step };
-}
-
-/** Packets in flight, each delayed by up to the jitter, so that they overtake each other. */
-function path(seed) {
-  const random = seededRandom(seed);
-  let flying = [];
-  return {
-    send: (datagram, now) => flying.push({ datagram, at: now + JITTER_MS * random() }),
-    arrived(now) {
-      const due = flying.filter(({ at }) => at <= now).sort((a, b) => a.at - b.at);
-      if (due.length > 0) flying = flying.filter(({ at }) => at > now);
-      return due;
-    },
-  };
 }
 
 function simulate(ppm, { steered }) {

@@ -1,6 +1,6 @@
 /** Where the two legs of a call meet: data each way, the V.24 status lines, break and back pressure. */
 
-import type { CharacterFormat } from "../../../codecs/character-format.js";
+import { FORMAT_8N1, type CharacterFormat } from "../../../codecs/character-format.js";
 
 /**
  * A symbol is a character's data bits, or an edge of a break. Breaks travel with the data, so that
@@ -140,7 +140,9 @@ export type Side = "mobile" | "fixed";
 
 export type Circuit = Readonly<Record<Side, CircuitEnd>>;
 
-export function createCircuit(format: CharacterFormat, synchronous = false): Circuit {
+export function createCircuit(characters: CharacterFormat, synchronous = false): Circuit {
+  // A synchronous bearer still has the fields of a format, and no leg may cut its symbols to them.
+  const format = synchronous ? FORMAT_8N1 : characters;
   const uplink = new Channel();
   const downlink = new Channel();
   return {

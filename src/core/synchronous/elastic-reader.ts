@@ -82,6 +82,7 @@ export class ElasticReader implements BitSource {
   /** True for an octet that is left out. */
   private arriving(octet: number): boolean {
     const { channel } = this;
+    if (channel.abandoned) return true;
     // A store that runs dry at the end of its stream has not slipped.
     if (this.ranDry) this.slips++;
     this.ranDry = false;
