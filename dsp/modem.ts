@@ -10,7 +10,7 @@ export interface BitSource {
   getBits(count: number): number;
 }
 
-export type Modulation = "V.21";
+export type Modulation = "V.21" | "V.23";
 
 export type ModemRole = "caller" | "answerer";
 
@@ -77,7 +77,7 @@ export interface ModemReceiver {
   receive(samples: Int16Array, count: number, sink: BitSink): void;
   /**
    * Steps over `count` samples that never arrived. A synchronous modem gives the bits that they lasted, for up
-   * to a minute. At the end of a recording, 160 bring out the last bits of V.21, and 800 those of any modem.
+   * to a minute. At the end of a recording, 800 bring out the last bits of any modem.
    */
   gap(count: number, sink: BitSink): void;
   /** Frees the modem's memory. It must not be used afterwards. */

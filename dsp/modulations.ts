@@ -8,7 +8,10 @@ interface Entry {
 }
 
 /** From the lowest to the best, in the order of `Modulation` in assembly/common/settings.ts. */
-export const MODULATIONS: readonly Entry[] = [{ name: "V.21", synchronous: false, rates: [300] }];
+export const MODULATIONS: readonly Entry[] = [
+  { name: "V.21", synchronous: false, rates: [300] },
+  { name: "V.23", synchronous: false, rates: [1200] },
+];
 
 /** From 5 data bits to 8 with parity. */
 const PAYLOAD_BITS = [5, 6, 7, 8, 9];

@@ -8,10 +8,8 @@ import { Receiver } from "./common/receiver";
 import { Modulation, Settings } from "./common/settings";
 import { SEND_DBM0 } from "./common/units";
 import { v21Listener, v21Pump } from "./v21/v21";
+import { v23Listener, v23Pump } from "./v23/v23";
 import { Answering, Calling, StartUp } from "./v25/start-up";
-
-/** Long enough for a round trip of 1.2 s and the slowest reply. */
-const OFFER_MS: i32 = 3000;
 
 export function createModem(settings: Settings): Modem {
   // V.25 and the FSK pumps share it, so that one signal runs into the next without a click.
@@ -19,16 +17,16 @@ export function createModem(settings: Settings): Modem {
   const startUp = settings.caller
     ? <StartUp>new Calling(oscillator, settings.manual)
     : <StartUp>new Answering(oscillator);
+  // From the lowest to the best. The call decides which is offered when.
   const pumps: Pump[] = [];
   if (settings.allows(Modulation.V21)) pumps.push(v21Pump(settings, oscillator));
-
-  const call = new Call(startUp, pumps[0], OFFER_MS);
-  for (let i = 1; i < pumps.length; i++) call.add(pumps[i], OFFER_MS);
-  return call;
+  if (settings.allows(Modulation.V23)) pumps.push(v23Pump(settings, oscillator));
+  return new Call(startUp, pumps, settings.caller);
 }
 
 export function createListener(settings: Settings): Receiver {
   const receivers: Receiver[] = [];
   if (settings.allows(Modulation.V21)) receivers.push(v21Listener(settings));
+  if (settings.allows(Modulation.V23)) receivers.push(v23Listener(settings));
   return receivers.length === 1 ? receivers[0] : new AnyListener(receivers);
 }

@@ -2,6 +2,11 @@
 import { seededRandom } from "../../src/sim/line.js";
 
 export const CHANNEL = { caller: { mark: 980, space: 1180 }, answerer: { mark: 1650, space: 1850 } };
+/** By the role that sends. */
+export const CHANNELS = {
+  "V.21": { caller: { ...CHANNEL.caller, rate: 300 }, answerer: { ...CHANNEL.answerer, rate: 300 } },
+  "V.23": { caller: { mark: 390, space: 450, rate: 75 }, answerer: { mark: 1300, space: 2100, rate: 1200 } },
+};
 export const ROLES = ["caller", "answerer"] as const;
 export const otherThan = (role) => (role === "caller" ? "answerer" : "caller");
 
@@ -40,13 +45,15 @@ export function characters(bytes, { bits = 8, stop = () => 1 } = {}) {
 export const framed = (bytes, idle = 150) => [[1, idle], ...characters(bytes), [1, idle]];
 
 /** Keys without any shaping. If `switched`, it picks between two free-running oscillators. */
-export function fsk(role, elements, { dbm0 = -14, rate = 300, switched = false, deviation = 0 } = {}) {
+export function fsk(role, elements, options = {}) {
+  const channel = CHANNELS[options.modulation ?? "V.21"][role];
+  const { dbm0 = -14, rate = channel.rate, switched = false, deviation = 0 } = options;
   const samples = [];
   const peak = peakOf(dbm0);
   let time = 0;
   let turns = 0;
   for (const [value, length] of elements) {
-    const hertz = value ? CHANNEL[role].mark - deviation : CHANNEL[role].space + deviation;
+    const hertz = value ? channel.mark - deviation : channel.space + deviation;
     const end = time + length / rate;
     while (samples.length / 8000 < end) {
       const now = samples.length / 8000;

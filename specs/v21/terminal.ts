@@ -6,7 +6,7 @@ import { characters, concat, silence } from "./signals.js";
 export const dspModule = await compileDsp();
 export const dsp = createDsp(dspModule);
 
-export const optionsFor = (role, payloadBits = 8) => ({ modulation: "V.21", role, payloadBits }) as const;
+export const optionsFor = (role, payloadBits = 8, modulation = "V.21") => ({ modulation, role, payloadBits });
 
 export class Sink {
   bits = [];
@@ -48,10 +48,10 @@ export class Source {
 export function listen(
   role,
   samples,
-  { line = {}, payloadBits = 8, block = 160, lost = (ms) => ms < 0 } = {},
+  { modulation = "V.21", line = {}, payloadBits = 8, block = 160, lost = (ms) => ms < 0 } = {},
 ) {
-  const listener = dsp.createListener(optionsFor(role, payloadBits));
-  const heard = new AudioLine(line).pass(concat(samples, silence(120)));
+  const listener = dsp.createListener(optionsFor(role, payloadBits, modulation));
+  const heard = new AudioLine(line).pass(concat(samples, silence(200)));
   const sink = new Sink(payloadBits);
   const changes = [];
   for (let at = 0; at < heard.length; at += block) {
@@ -72,8 +72,8 @@ export class Terminal {
   times = {};
   private blocks = [];
 
-  constructor(role, bytes = [], instance = dsp) {
-    this.modem = instance.createModem(optionsFor(role));
+  constructor(role, bytes = [], instance = dsp, options = {}) {
+    this.modem = instance.createModem({ ...optionsFor(role), ...options });
     this.source = new Source(bytes);
   }
 
@@ -92,6 +92,8 @@ export class Terminal {
     if (this.modem.carrier) this.times.carrier ??= this.blocks.length * 20;
   }
 }
+
+export const terminalWith = (options, role, bytes = []) => new Terminal(role, bytes, dsp, options);
 
 /** A far end that plays `samples` whatever it hears. */
 export function playback(samples) {

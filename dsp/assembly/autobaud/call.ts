@@ -9,9 +9,10 @@ import { Modulation } from "../common/settings";
 import { BLOCK, BLOCK_MS, TICK } from "../common/units";
 import { StartUp } from "../v25/start-up";
 
+/** Long enough for a round trip of 1.2 s and the slowest reply. */
+const OFFER_MS: i32 = 3000;
+
 export class Call extends Modem {
-  private readonly pumps: Pump[] = [];
-  private readonly offerMs: i32[] = [];
   /** The pump that is chosen, or else on offer. */
   private pump: Pump;
   private turn: i32 = 0;
@@ -20,20 +21,14 @@ export class Call extends Modem {
   /** Once data has flowed the choice is final. */
   private settled: bool = false;
 
+  /** `pumps` run from the lowest to the best. The best is offered first, and so on round and round. */
   constructor(
     private readonly startUp: StartUp,
-    first: Pump,
-    offerMs: i32,
+    private readonly pumps: Pump[],
+    private readonly caller: bool,
   ) {
     super();
-    this.pump = first;
-    this.add(first, offerMs);
-  }
-
-  /** Pumps are offered in the order in which they were added, round and round. */
-  add(pump: Pump, offerMs: i32): void {
-    this.pumps.push(pump);
-    this.offerMs.push(offerMs);
+    this.pump = pumps.reverse()[0];
   }
 
   hasCarrier(): bool {
@@ -116,7 +111,7 @@ export class Call extends Modem {
 
   private takeTurns(): void {
     this.turnMs += BLOCK_MS;
-    if (this.turnMs >= this.offerMs[this.turn]) this.offer((this.turn + 1) % this.pumps.length);
+    if (this.turnMs >= OFFER_MS) this.offer((this.turn + 1) % this.pumps.length);
   }
 
   private offer(turn: i32): void {

@@ -3,6 +3,7 @@
 /** In the order of MODULATIONS in the loader. */
 export enum Modulation {
   V21,
+  V23,
 }
 
 export class Settings {

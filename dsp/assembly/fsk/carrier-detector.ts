@@ -1,36 +1,34 @@
-// Circuit 109 for FSK (V.21 8.2.2 and 8.3).
+// Circuit 109 for FSK (V.21 8.2.2 and 8.3, V.23 8.3.2 and 8.4).
 //
 // Level alone cannot tell a carrier from a noisy line or from a tone beside the channel. A carrier also has
 // a steady envelope, has its energy at the two characteristic frequencies, and begins with mark. Once the
-// last 240 ms look like that, the detector searches the history for the moment when the carrier began.
+// last 72 bits look like that, the detector searches the history for the moment when the carrier began.
 // The response time counts from there, and the demodulator starts from there, so early data is kept.
 
-import { energyOf, TICK_MS } from "../common/units";
+import { energyOf } from "../common/units";
 import { add, Floats, get4, mul, set, splat, sumOfLanes } from "../common/vector";
-import { BASEBAND_TICK, BIT } from "./channel";
+import { BIT, STEP } from "./channel";
 import { Correlator, HISTORY } from "./correlator";
 
 /** 8.3: ON above -43 dBm, OFF below -48 dBm, and at least 2 dB of hysteresis. */
 const ON_ENERGY: f32 = energyOf(-44.4);
 const OFF_ENERGY: f32 = energyOf(-47);
-/** Table 2, switched network: 300 to 700 ms to ON, and 20 to 80 ms to OFF. */
-const ON_DELAY: i32 = (320 / TICK_MS) * BASEBAND_TICK;
-const OFF_TICKS: i32 = 45 / TICK_MS;
-/** Lost packets say nothing about the carrier, until there have been this many in a row. */
-const LONGEST_GAP_TICKS: i32 = 500 / TICK_MS;
+/** Lost packets say nothing about the carrier, until they have lasted this long. */
+const LONGEST_GAP_MS: i32 = 500;
 
-const WINDOW: i32 = 240 / TICK_MS;
+/** In steps. */
+const WINDOW: i32 = 48;
 /** Limits on the variance of the tone energy over its squared mean. FSK at -1 dB SNR is still steady. */
 const STEADY: f32 = 0.14;
 const UNSTEADY: f32 = 0.2;
 const NOISY: f32 = 0.02;
 /** A single click or step in level has left the window by then. */
-const UNSTEADY_TICKS: i32 = WINDOW + 80 / TICK_MS;
+const UNSTEADY_STEPS: i32 = WINDOW + 16;
 /** The tones' share of the channel's energy: about 0.9 for FSK, 0.57 for the 1300 Hz calling tone. */
 const ON_PURITY: f32 = 0.7;
 const OFF_PURITY: f32 = 0.3;
 
-/** Covers the history, in ticks. */
+/** Covers the history, in steps. */
 const GAP_RING: i32 = 128;
 
 export class CarrierDetector {
@@ -47,13 +45,23 @@ export class CarrierDetector {
   private mean: f32 = 0;
   private spread: f32 = 0;
   private purity: f32 = 0;
-  private gapTicks: i32 = 0;
-  private weakTicks: i32 = 0;
-  private unsteadyTicks: i32 = 0;
+  private gapSteps: i32 = 0;
+  private weakSteps: i32 = 0;
+  private unsteadySteps: i32 = 0;
   /** No new carrier is sought before the end of the last, whose bits have been delivered. */
   private lastEnd: i64 = 0;
 
-  constructor(private readonly line: Correlator) {}
+  private readonly longestGap: i32;
+  private readonly offSteps: i32;
+  private readonly refillSteps: i32;
+  private blindSteps: i32 = 0;
+
+  constructor(private readonly line: Correlator) {
+    const channel = line.channel;
+    this.longestGap = channel.stepsIn(LONGEST_GAP_MS);
+    this.offSteps = channel.stepsIn(channel.spec.offMs);
+    this.refillSteps = max(1, channel.stepsIn(5));
+  }
 
   /** Whether noise is strong enough to cause errors in a detector that looks at one bit at a time. */
   isNoisy(): bool {
@@ -72,12 +80,13 @@ export class CarrierDetector {
     return line.energy(position + BIT) + line.energy(position + 2 * BIT) < 0.6 * this.level;
   }
 
-  receiveTick(missing: bool): void {
-    // The filters are still refilling in the tick after a gap.
-    const blind = missing || this.gapTicks > 0;
-    this.gapTicks = missing ? min(this.gapTicks + 1, LONGEST_GAP_TICKS + 1) : 0;
+  receiveStep(missing: bool): void {
+    // The filters are still refilling for a while after a gap.
+    const blind = missing || this.blindSteps > 0;
+    this.blindSteps = missing ? this.refillSteps : max(0, this.blindSteps - 1);
+    this.gapSteps = missing ? min(this.gapSteps + 1, this.longestGap + 1) : 0;
     unchecked((this.wasGap[gapSlotOf(this.line.now - 1)] = blind));
-    if (this.gapTicks > LONGEST_GAP_TICKS) this.turnOff();
+    if (this.gapSteps > this.longestGap) this.turnOff();
     if (blind) return;
 
     set(this.tone, this.next, this.line.toneEnergy);
@@ -107,7 +116,7 @@ export class CarrierDetector {
     this.measure();
     if (this.mean < ON_ENERGY || this.spread > STEADY || this.purity < ON_PURITY) return;
     this.level = this.mean;
-    const latest = this.line.now - ON_DELAY;
+    const latest = this.line.now - (WINDOW + 14) * STEP;
     for (let position = this.findRise(); position <= latest; position++) {
       if (!this.isMark(position) || !this.isMark(position + BIT / 4)) continue;
       if (!this.line.isMarkInTune(position)) continue;
@@ -115,8 +124,8 @@ export class CarrierDetector {
       if (this.line.energy(position) > 3 * this.level) continue;
       this.onset = position;
       this.on = true;
-      this.weakTicks = 0;
-      this.unsteadyTicks = 0;
+      this.weakSteps = 0;
+      this.unsteadySteps = 0;
       return;
     }
   }
@@ -140,17 +149,17 @@ export class CarrierDetector {
   private watch(): void {
     const energy = this.line.toneEnergy;
     const floor = max(OFF_ENERGY, max<f32>(0.25 * this.level, OFF_PURITY * this.line.bandEnergy));
-    if (energy < floor) this.weakTicks++;
+    if (energy < floor) this.weakSteps++;
     else {
-      this.weakTicks = max(0, this.weakTicks - 1);
+      this.weakSteps = max(0, this.weakSteps - 1);
       this.level += (min<f32>(energy, 2 * this.level) - this.level) / 16;
     }
     // Noise or speech that takes the carrier's place is not weak, but it is not steady either.
     if (this.next % 8 === 0) {
       this.measure();
-      this.unsteadyTicks = this.spread > UNSTEADY ? this.unsteadyTicks + 8 : 0;
+      this.unsteadySteps = this.spread > UNSTEADY ? this.unsteadySteps + 8 : 0;
     }
-    if (this.weakTicks >= OFF_TICKS || this.unsteadyTicks > UNSTEADY_TICKS) this.turnOff();
+    if (this.weakSteps >= this.offSteps || this.unsteadySteps > UNSTEADY_STEPS) this.turnOff();
   }
 
   private turnOff(): void {
@@ -160,5 +169,5 @@ export class CarrierDetector {
 }
 
 function gapSlotOf(position: i64): i32 {
-  return (<i32>(position / BASEBAND_TICK)) & (GAP_RING - 1);
+  return (<i32>(position / STEP)) & (GAP_RING - 1);
 }

@@ -1,33 +1,49 @@
 // One direction of an FSK line: its frequencies, and the receive filters generated from them.
 // Mark is the lower frequency. The tables are built once and shared by every modem.
+//
+// Past the band-pass filter the receiver counts in bits, so it is the same for every rate.
 
 import { LowPass } from "../common/low-pass";
-import { radiansPerSample, SAMPLE_RATE, TICK } from "../common/units";
+import { radiansPerSample, SAMPLE_RATE } from "../common/units";
 import { Floats } from "../common/vector";
 
-export const BIT_RATE: i32 = 300;
 /** Baseband samples in a bit. Every position in the receiver counts in these. */
 export const BIT: i32 = 8;
-export const BASEBAND_RATE: i32 = BIT * BIT_RATE;
-/** Baseband samples in a tick. */
-export const BASEBAND_TICK: i32 = (TICK * BASEBAND_RATE) / SAMPLE_RATE;
+/** Baseband samples that are taken together: 5 ms at 300 bit/s. */
+export const STEP: i32 = 12;
+/** By how much the line is decimated ahead of the band-pass filter of a channel below 300 bit/s. */
+export const DECIMATION: i32 = 4;
 
-/** The resampler makes PHASES baseband samples from each STRIDE line samples. */
-export const PHASES: i32 = 3;
-export const STRIDE: i32 = (PHASES * SAMPLE_RATE) / BASEBAND_RATE;
-export const TAPS: i32 = 48;
-
-/** Passes the keying sidebands, and has reached its stop band at the other channel's nearer tone. */
-const CUTOFF_HZ: f64 = 330;
 const KAISER_BETA: f64 = 4;
 
+/** What a Recommendation and our design fix about a channel. */
+export class FskSpec {
+  bitRate: i32 = 0;
+  meanHz: f64 = 0;
+  deviationHz: f64 = 0;
+  /** The band-pass filter: its -6 dB points either side of the mean, and its length, a multiple of four. */
+  cutoffHz: f64 = 0;
+  taps: i32 = 0;
+  /** The samples that the transmitter takes from one tone to the other. */
+  glide: i32 = 0;
+  /** The response times of circuit 109. */
+  onMs: i32 = 0;
+  offMs: i32 = 0;
+}
+
 export class FskChannel {
-  /** The complex band-pass filter: TAPS for each phase, the oldest sample's first. */
-  readonly tapsRe: Floats = new StaticArray<f32>(PHASES * TAPS);
-  readonly tapsIm: Floats = new StaticArray<f32>(PHASES * TAPS);
-  /** The first four values of the oscillator that shifts the channel to baseband. */
-  readonly laneRe: Floats = new StaticArray<f32>(4);
-  readonly laneIm: Floats = new StaticArray<f32>(4);
+  readonly basebandRate: i32;
+  /** The sample rate at the band-pass filter's input. */
+  readonly inputRate: i32;
+  /** The filter makes `phases` baseband samples from each `stride` of its input. */
+  readonly phases: i32;
+  readonly stride: i32;
+  /** The complex band-pass filter: `spec.taps` for each phase, the oldest sample's first. */
+  readonly tapsRe: Floats;
+  readonly tapsIm: Floats;
+  /** One period of the oscillator that shifts the channel to baseband, in whole steps. */
+  readonly mixerRe: Floats;
+  readonly mixerIm: Floats;
   /** Half of the one-bit tone correlator, from its centre outwards. */
   readonly toneCos: Floats = new StaticArray<f32>(BIT / 2);
   readonly toneSin: Floats = new StaticArray<f32>(BIT / 2);
@@ -35,35 +51,55 @@ export class FskChannel {
   readonly turnCos: f32;
   readonly turnSin: f32;
 
-  constructor(
-    readonly meanHz: f64,
-    readonly deviationHz: f64,
-  ) {
-    this.turnCos = <f32>Math.cos(radiansPerSample(deviationHz, BIT_RATE));
-    this.turnSin = <f32>Math.sin(radiansPerSample(deviationHz, BIT_RATE));
+  constructor(readonly spec: FskSpec) {
+    const basebandRate = BIT * spec.bitRate;
+    const inputRate = spec.bitRate < 300 ? SAMPLE_RATE / DECIMATION : SAMPLE_RATE;
+    let phases = 1;
+    while ((phases * inputRate) % basebandRate !== 0) phases++;
+    let period = STEP;
+    while ((period * <i32>spec.meanHz) % basebandRate !== 0) period += STEP;
+    this.mixerRe = new StaticArray<f32>(period);
+    this.mixerIm = new StaticArray<f32>(period);
+    this.basebandRate = basebandRate;
+    this.inputRate = inputRate;
+    this.phases = phases;
+    this.stride = (phases * inputRate) / basebandRate;
+    this.tapsRe = new StaticArray<f32>(phases * spec.taps);
+    this.tapsIm = new StaticArray<f32>(phases * spec.taps);
+    this.turnCos = <f32>Math.cos(radiansPerSample(spec.deviationHz, spec.bitRate));
+    this.turnSin = <f32>Math.sin(radiansPerSample(spec.deviationHz, spec.bitRate));
     this.designBandPass();
-    for (let i = 0; i < 4; i++) {
-      this.laneRe[i] = <f32>Math.cos(-radiansPerSample(meanHz, BASEBAND_RATE) * i);
-      this.laneIm[i] = <f32>Math.sin(-radiansPerSample(meanHz, BASEBAND_RATE) * i);
+    for (let i = 0; i < period; i++) {
+      this.mixerRe[i] = <f32>Math.cos(-radiansPerSample(spec.meanHz, basebandRate) * i);
+      this.mixerIm[i] = <f32>Math.sin(-radiansPerSample(spec.meanHz, basebandRate) * i);
     }
     for (let i = 0; i < BIT / 2; i++) {
-      const angle = radiansPerSample(deviationHz, BASEBAND_RATE) * (<f64>i + 0.5);
+      const angle = radiansPerSample(spec.deviationHz, basebandRate) * (<f64>i + 0.5);
       this.toneCos[i] = <f32>(Math.cos(angle) / BIT);
       this.toneSin[i] = <f32>(Math.sin(angle) / BIT);
     }
   }
 
+  stepsIn(ms: i32): i32 {
+    return (ms * this.basebandRate) / (1000 * STEP);
+  }
+
   private designBandPass(): void {
-    const prototype = new LowPass(CUTOFF_HZ, TAPS, KAISER_BETA);
+    const spec = this.spec;
+    const taps = spec.taps;
+    const phases = this.phases;
+    // The prototype counts in line samples.
+    const stretch = <f64>SAMPLE_RATE / this.inputRate;
+    const prototype = new LowPass(spec.cutoffHz * stretch, taps, KAISER_BETA);
     // Either tone comes out with a magnitude equal to its peak on the line.
-    const scale = 2 / prototype.gainAt(this.deviationHz);
-    for (let phase = 0; phase < PHASES; phase++) {
-      const centre = <f64>(TAPS / 2 - 1) + (<f64>((phase * STRIDE) % PHASES) + 0.5) / PHASES;
-      for (let i = 0; i < TAPS; i++) {
+    const scale = 2 / prototype.gainAt(spec.deviationHz * stretch);
+    for (let phase = 0; phase < phases; phase++) {
+      const centre = <f64>(taps / 2 - 1) + (<f64>((phase * this.stride) % phases) + 0.5) / phases;
+      for (let i = 0; i < taps; i++) {
         const t = centre - <f64>i;
-        const angle = radiansPerSample(this.meanHz, SAMPLE_RATE) * t;
-        this.tapsRe[phase * TAPS + i] = <f32>(scale * prototype.at(t) * Math.cos(angle));
-        this.tapsIm[phase * TAPS + i] = <f32>(scale * prototype.at(t) * Math.sin(angle));
+        const angle = radiansPerSample(spec.meanHz, this.inputRate) * t;
+        this.tapsRe[phase * taps + i] = <f32>(scale * prototype.at(t) * Math.cos(angle));
+        this.tapsIm[phase * taps + i] = <f32>(scale * prototype.at(t) * Math.sin(angle));
       }
     }
   }

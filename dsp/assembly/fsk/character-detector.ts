@@ -9,6 +9,7 @@
 import { add, Floats, get, get4, magnitude, mul, set4, splat, sub } from "../common/vector";
 import { BIT } from "./channel";
 import { Correlator, slotOf } from "./correlator";
+import { PhaseTracker } from "./phase-tracker";
 
 export const TIMINGS: i32 = 8;
 
@@ -33,10 +34,10 @@ export class CharacterDetector {
   ) {}
 
   /** Tries the start bit's centre at `first` and the positions after it. It may turn out to be mark. */
-  detect(first: i64, level: f32, byPhase: bool): void {
+  detect(first: i64, level: f32, tracker: PhaseTracker): void {
     const bias = splat(STOP_BIAS * sqrt(level));
     for (let lane = 0; lane < TIMINGS; lane += 4) {
-      if (byPhase) this.readByPhase(first + lane, lane, bias);
+      if (tracker.isContinuous()) this.readByPhase(first + lane, lane, bias, tracker);
       else this.readByEnvelope(first + lane, lane, bias);
     }
     let best = 0;
@@ -63,9 +64,11 @@ export class CharacterDetector {
   }
 
   /** Names end in the survivor's last bit: 1 for mark, 0 for space. */
-  private readByPhase(start: i64, lane: i32, bias: v128): void {
+  private readByPhase(start: i64, lane: i32, bias: v128, tracker: PhaseTracker): void {
     const line = this.line;
     const memory = splat(MEMORY);
+    const fadeRe = splat((MEMORY * tracker.driftRe) / tracker.driftSize());
+    const fadeIm = splat((MEMORY * tracker.driftIm) / tracker.driftSize());
     const cos = splat(line.channel.turnCos);
     const sin = splat(line.channel.turnSin);
     // The bit before a start bit is mark.
@@ -87,10 +90,12 @@ export class CharacterDetector {
       // A branch scores by how much its bit lengthens the reference.
       const base1 = sub(score1, mul(size1, memory));
       const base0 = sub(score0, mul(size0, memory));
-      re1 = mul(re1, memory);
-      im1 = mul(im1, memory);
-      re0 = mul(re0, memory);
-      im0 = mul(im0, memory);
+      const turned1 = sub(mul(re1, fadeRe), mul(im1, fadeIm));
+      const turned0 = sub(mul(re0, fadeRe), mul(im0, fadeIm));
+      im1 = add(mul(re1, fadeIm), mul(im1, fadeRe));
+      im0 = add(mul(re0, fadeIm), mul(im0, fadeRe));
+      re1 = turned1;
+      re0 = turned0;
 
       // From centre to centre the phase turns if the tone stays. If it changes, the two halves cancel.
       const re11 = add(markRe, add(mul(re1, cos), mul(im1, sin)));

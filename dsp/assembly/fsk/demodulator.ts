@@ -5,12 +5,14 @@
 // character, or finds that it was noise. A character that the carrier does not outlast is withheld, so the
 // end of a call leaves nothing behind.
 
-import { putBit } from "../common/bit-output";
 import { dbm0Of, SAMPLE_RATE } from "../common/units";
+import { bandPass, PASSED_IM, PASSED_RE } from "./band-pass";
 import { CarrierDetector } from "./carrier-detector";
-import { BIT, BIT_RATE, FskChannel } from "./channel";
+import { BIT, FskChannel, STEP } from "./channel";
 import { CharacterDetector, TIMINGS } from "./character-detector";
 import { Correlator } from "./correlator";
+import { Decimator } from "./decimator";
+import { HeldBits } from "./held-bits";
 import { PhaseTracker } from "./phase-tracker";
 
 /** What `isFaded` reads beyond a position. */
@@ -29,6 +31,11 @@ enum State {
 }
 
 export class FskDemodulator {
+  /** Lengthens the response time of circuit 109. */
+  leastOnMs: i32 = 0;
+
+  private readonly decimator: Decimator | null;
+  private readonly out: HeldBits = new HeldBits();
   private readonly line: Correlator;
   private readonly carrier: CarrierDetector;
   private readonly character: CharacterDetector;
@@ -47,6 +54,7 @@ export class FskDemodulator {
 
   constructor(channel: FskChannel, payloadBits: i32) {
     const line = new Correlator(channel);
+    this.decimator = channel.inputRate < SAMPLE_RATE ? new Decimator() : null;
     this.line = line;
     this.carrier = new CarrierDetector(line);
     this.character = new CharacterDetector(line, payloadBits + 2);
@@ -55,7 +63,7 @@ export class FskDemodulator {
   }
 
   hasCarrier(): bool {
-    return this.carrier.on;
+    return !this.out.holding;
   }
 
   levelDbm0(): f64 {
@@ -63,15 +71,32 @@ export class FskDemodulator {
   }
 
   snrDb(): f64 {
-    return 10 * Math.log10(<f64>BIT_RATE / (SAMPLE_RATE / 2) / this.tracker.noise);
+    return 10 * Math.log10(<f64>this.line.channel.spec.bitRate / (SAMPLE_RATE / 2) / this.tracker.noise);
   }
 
   receiveTick(samples: usize, missing: bool): void {
+    const decimator = this.decimator;
+    if (decimator !== null) {
+      if (!decimator.receiveTick(samples, missing)) return;
+      samples = decimator.output;
+      missing = decimator.missing;
+    }
+    const channel = this.line.channel;
+    const count = <usize>bandPass(channel, samples);
+    for (let i: usize = 0; i < count; i += STEP) {
+      this.line.receiveStep(PASSED_RE + i * 4, PASSED_IM + i * 4);
+      this.readStep(missing);
+    }
+    if (!this.carrier.on || !this.out.holding) return;
+    const steps = channel.stepsIn(max(channel.spec.onMs, this.leastOnMs));
+    if (this.line.now - this.carrier.onset >= steps * STEP) this.out.release();
+  }
+
+  private readStep(missing: bool): void {
     const wasOn = this.carrier.on;
-    this.line.receiveTick(samples);
-    this.carrier.receiveTick(missing);
+    this.carrier.receiveStep(missing);
     if (!this.carrier.on) {
-      if (wasOn) this.line.resetTuning();
+      this.out.hold();
       return;
     }
     if (!wasOn) {
@@ -84,12 +109,10 @@ export class FskDemodulator {
       else if (this.state === State.Spacing) this.followSpace();
       else if (!this.hunt()) break;
     }
-    // The tuning takes effect on new samples only, so it must not be steered by a backlog of old ones.
-    if (!wasOn) this.line.resetTuning();
   }
 
   private startMarking(position: i64): void {
-    putBit(1);
+    this.out.put(1, 1);
     this.state = State.Marking;
     this.position = position;
     this.lastBit = position;
@@ -105,7 +128,7 @@ export class FskDemodulator {
     else if (this.carrier.isFaded(position)) this.state = State.Faded;
     else {
       this.lastBit += BIT;
-      putBit(1);
+      this.out.put(1, 1);
       this.tracker.observe(this.lastBit);
     }
     return true;
@@ -115,7 +138,7 @@ export class FskDemodulator {
     // The tones draw level at the start bit's edge, so these timings lie around its centre.
     const first = this.position + 1;
     const character = this.character;
-    character.detect(first, this.carrier.level, this.tracker.isContinuous());
+    character.detect(first, this.carrier.level, this.tracker);
     if ((character.bits & 1) === 1 || character.timing === TIMINGS - 1) {
       if (this.carrier.isFaded(this.position)) this.state = State.Faded;
       else this.position += RETRY;
@@ -130,11 +153,9 @@ export class FskDemodulator {
       return;
     }
 
-    for (; this.lastBit + BIT + BIT / 2 < start; this.lastBit += BIT) putBit(1);
-    for (let i = 0; i < this.length; i++) {
-      putBit((character.bits >> i) & 1);
-      this.tracker.observe(start + i * BIT);
-    }
+    for (; this.lastBit + BIT + BIT / 2 < start; this.lastBit += BIT) this.out.put(1, 1);
+    this.out.put(character.bits, this.length);
+    for (let i = 0; i < this.length; i++) this.tracker.observe(start + i * BIT);
     this.noteStart(start);
     this.lastBit = stop;
     this.position = stop;
@@ -157,7 +178,7 @@ export class FskDemodulator {
     else if (this.carrier.isFaded(position)) this.state = State.Faded;
     else {
       this.lastBit = position;
-      if (this.line.spaceEnergy(position) > this.line.markEnergy(position)) putBit(0);
+      if (this.line.spaceEnergy(position) > this.line.markEnergy(position)) this.out.put(0, 1);
     }
   }
 

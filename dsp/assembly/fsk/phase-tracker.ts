@@ -1,14 +1,13 @@
 // Learns two things from the phase step between neighbouring bits. Where the tone stays, the step shows the
-// frequency offset, and the correlator is retuned. Where it changes, the step shows whether the far
+// frequency offset, which the character detector allows for. Where it changes, the step shows whether the far
 // transmitter keeps its phase, which V.21 does not require of it.
 
 import { get } from "../common/vector";
-import { BIT, BIT_RATE } from "./channel";
+import { BIT } from "./channel";
 import { Correlator, slotOf } from "./correlator";
 
-/** The share of each measured offset that is taken out. */
-const TUNING_GAIN: f32 = 1.0 / 48;
-const HZ_PER_RADIAN: f32 = <f32>(BIT_RATE / (2 * Math.PI));
+/** The offset is the mean of the steps so far, and later of about this many. */
+const DRIFT_STEPS: f32 = 64;
 /** The mean cosine of the step at a change of tone is near 1 if the phase is kept, and near 0 if not. */
 const CONTINUOUS: f32 = 0.65;
 const CONTINUITY_GAIN: f32 = 1.0 / 32;
@@ -16,6 +15,10 @@ const CONTINUITY_GAIN: f32 = 1.0 / 32;
 export class PhaseTracker {
   /** The mean square of the relative change in energy from bit to bit of one tone, which is N0 / Eb. */
   noise: f32 = NaN;
+  /** How far the offset turns the phase in a bit. Noise makes it shorter than 1. */
+  driftRe: f32 = 1;
+  driftIm: f32 = 0;
+  private steps: f32 = 0;
   private continuity: f32 = 0;
 
   constructor(private readonly line: Correlator) {}
@@ -23,7 +26,14 @@ export class PhaseTracker {
   /** A clean line loses nothing while the sender proves itself. On a noisy one it is trusted at first. */
   start(noisy: bool): void {
     this.continuity = noisy ? 0.8 : 0.3;
+    this.driftRe = 1;
+    this.driftIm = 0;
+    this.steps = 2;
     this.noise = noisy ? 0.05 : 0.001;
+  }
+
+  driftSize(): f32 {
+    return sqrt(this.driftRe * this.driftRe + this.driftIm * this.driftIm) + <f32>1e-6;
   }
 
   isContinuous(): bool {
@@ -45,12 +55,17 @@ export class PhaseTracker {
     const size = sqrt(stepRe * stepRe + stepIm * stepIm) + 1;
     if (isMark === wasMark) {
       const expectedSin = isMark ? -line.channel.turnSin : line.channel.turnSin;
-      const error = (stepIm * line.channel.turnCos - stepRe * expectedSin) / size;
-      line.retune(error * (HZ_PER_RADIAN * TUNING_GAIN));
+      const cos = line.channel.turnCos;
+      this.steps = min(this.steps + 1, DRIFT_STEPS);
+      this.driftRe += ((stepRe * cos + stepIm * expectedSin) / size - this.driftRe) / this.steps;
+      this.driftIm += ((stepIm * cos - stepRe * expectedSin) / size - this.driftIm) / this.steps;
       const energy = re * re + im * im;
       const lastEnergy = lastRe * lastRe + lastIm * lastIm;
       const change = (energy - lastEnergy) / (energy + lastEnergy + 1);
       this.noise += (change * change - this.noise) / 64;
-    } else this.continuity += (stepRe / size - this.continuity) * CONTINUITY_GAIN;
+    } else {
+      const along = stepRe * this.driftRe + stepIm * this.driftIm;
+      this.continuity += (along / (size * this.driftSize()) - this.continuity) * CONTINUITY_GAIN;
+    }
   }
 }

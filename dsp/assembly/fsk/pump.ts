@@ -1,20 +1,22 @@
 // An FSK modem after V.25: it sends mark until circuit 106 comes ON.
 
-import { takeBits } from "../common/bit-input";
 import { Phase, Pump } from "../common/modem";
 import { Receiver } from "../common/receiver";
 import { Modulation } from "../common/settings";
 import { BLOCK, BLOCK_MS } from "../common/units";
-import { BIT_RATE, FskChannel } from "./channel";
+import { FskChannel } from "./channel";
 import { FskDemodulator } from "./demodulator";
 import { FskModulator } from "./modulator";
+
+/** Longer than a burst of calling tone (V.25 2.1), whose echo is the same as the mark of V.23. */
+const OVER_CALLING_TONE_MS: i32 = 720;
 
 export class FskReceiver extends Receiver {
   readonly demodulator: FskDemodulator;
 
   constructor(
     private readonly kind: Modulation,
-    channel: FskChannel,
+    private readonly channel: FskChannel,
     payloadBits: i32,
   ) {
     super();
@@ -30,7 +32,7 @@ export class FskReceiver extends Receiver {
   }
 
   receiveRate(): i32 {
-    return BIT_RATE;
+    return this.channel.spec.bitRate;
   }
 
   levelDbm0(): f64 {
@@ -75,7 +77,7 @@ export class FskPump extends Pump {
   }
 
   transmitRate(): i32 {
-    return BIT_RATE;
+    return this.modulator.spec.bitRate;
   }
 
   levelDbm0(): f64 {
@@ -95,13 +97,13 @@ export class FskPump extends Pump {
   }
 
   transmit(out: usize): void {
-    const count = this.bitsWanted();
-    this.modulator.load(takeBits(count), count, this.overspeed);
-    this.modulator.play(out, BLOCK);
+    this.modulator.play(out, BLOCK, this.overspeed);
     if (this.hasCarrier()) this.duplexMs = min(this.readyMs, this.duplexMs + BLOCK_MS);
   }
 
   protected receiveTick(samples: usize, missing: bool): void {
+    const doubtful = this.receiveRate() === 1200 && this.startUpPhase !== Phase.CarrierWait;
+    this.receiver.demodulator.leastOnMs = doubtful ? OVER_CALLING_TONE_MS : 0;
     this.receiver.demodulator.receiveTick(samples, missing);
     // V.21 8.2.1.2: without circuit 105, circuit 106 follows circuit 109.
     if (!this.receiver.demodulator.hasCarrier()) this.duplexMs = 0;

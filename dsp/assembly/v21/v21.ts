@@ -8,9 +8,25 @@ import { FskChannel } from "../fsk/channel";
 import { FskModulator } from "../fsk/modulator";
 import { FskPump, FskReceiver } from "../fsk/pump";
 
+function channelAt(meanHz: f64): FskChannel {
+  return new FskChannel({
+    bitRate: 300,
+    meanHz,
+    deviationHz: 100,
+    // Passes the keying sidebands, and has reached its stop band at the other channel's nearer tone.
+    cutoffHz: 330,
+    taps: 48,
+    // Its spectral null, at 667 Hz, is the distance between the channels.
+    glide: 12,
+    // Table 2, switched network: 300 to 700 ms, and 20 to 80 ms.
+    onMs: 320,
+    offMs: 45,
+  });
+}
+
 /** Clause 3. */
-const CHANNEL_1 = new FskChannel(1080, 100);
-const CHANNEL_2 = new FskChannel(1750, 100);
+const CHANNEL_1 = channelAt(1080);
+const CHANNEL_2 = channelAt(1750);
 /** Table 2: 400 to 1000 ms. Above 700, the far circuit 109 is ON before our first character. */
 const READY_MS: i32 = 760;
 
@@ -25,5 +41,5 @@ export function v21Listener(settings: Settings): Receiver {
 
 export function v21Pump(settings: Settings, oscillator: Oscillator): Pump {
   const receiver = new FskReceiver(Modulation.V21, channelOf(!settings.caller), settings.payloadBits);
-  return new FskPump(new FskModulator(oscillator, channelOf(settings.caller)), receiver, READY_MS);
+  return new FskPump(new FskModulator(oscillator, channelOf(settings.caller).spec), receiver, READY_MS);
 }

@@ -1,0 +1,49 @@
+// V.23 in asymmetrical duplex: the answerer sends 1200 bit/s (mode 2), and the caller 75 bit/s.
+
+import { Pump } from "../common/modem";
+import { Oscillator } from "../common/oscillator";
+import { Receiver } from "../common/receiver";
+import { Modulation, Settings } from "../common/settings";
+import { FskChannel } from "../fsk/channel";
+import { FskModulator } from "../fsk/modulator";
+import { FskPump, FskReceiver } from "../fsk/pump";
+
+/** Clauses 2 and 3, and Table 3. The filter has reached its stop band at the backward channel. */
+const FORWARD = new FskChannel({
+  bitRate: 1200,
+  meanHz: 1700,
+  deviationHz: 400,
+  cutoffHz: 850,
+  taps: 24,
+  glide: 2,
+  onMs: 320,
+  offMs: 10,
+});
+
+/** Clauses 4 and 5, and Table 3. */
+const BACKWARD = new FskChannel({
+  bitRate: 75,
+  meanHz: 420,
+  deviationHz: 30,
+  cutoffHz: 90,
+  taps: 32,
+  glide: 32,
+  onMs: 0,
+  offMs: 60,
+});
+
+/** Table 3: 750 to 1400 ms. */
+const READY_MS: i32 = 760;
+
+function channelOf(caller: bool): FskChannel {
+  return caller ? BACKWARD : FORWARD;
+}
+
+export function v23Listener(settings: Settings): Receiver {
+  return new FskReceiver(Modulation.V23, channelOf(settings.caller), settings.payloadBits);
+}
+
+export function v23Pump(settings: Settings, oscillator: Oscillator): Pump {
+  const receiver = new FskReceiver(Modulation.V23, channelOf(!settings.caller), settings.payloadBits);
+  return new FskPump(new FskModulator(oscillator, channelOf(settings.caller).spec), receiver, READY_MS);
+}
