@@ -98,8 +98,8 @@ export class SpandspV22bis {
     modemTx(this.state, samples, samples.length);
   }
 
-  receive(samples: Int16Array): void {
-    modemRx(this.state, samples, samples.length);
+  receive(samples: Int16Array, count: number): void {
+    modemRx(this.state, samples, count);
   }
 
   close(): void {
