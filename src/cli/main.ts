@@ -4,6 +4,7 @@
 import { createRequire } from "node:module";
 import { Command, Option } from "commander";
 import type { DecodeOptions } from "./decode/options.js";
+import { SIGNALS } from "./decode/signals.js";
 import type { DialOptions } from "./dial-options.js";
 import { bearerOption, formatOption, portOption } from "./options.js";
 
@@ -58,7 +59,9 @@ program
   .description("write the user data in a recording to standard output")
   .argument("<file>", "a WAV, .alaw, .ulaw or pcap file")
   .addOption(
-    new Option("--signal <name>", "what the recording holds").choices(["csd", "v21"]).makeOptionMandatory(),
+    new Option("--signal <name>", "what the recording holds")
+      .choices(["csd", ...Object.keys(SIGNALS)])
+      .makeOptionMandatory(),
   )
   .addOption(new Option("--from <sender>", "whose data to decode").choices(["caller", "answerer"]))
   .option("--format <8N1>", "data bits, parity and stop bits", formatOption)

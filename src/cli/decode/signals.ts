@@ -12,6 +12,11 @@ export interface Signal {
 
 export const SIGNALS = {
   v21: { name: "V.21", modulation: "V.21", channels: { caller: "channel 1", answerer: "channel 2" } },
+  v23: {
+    name: "V.23",
+    modulation: "V.23",
+    channels: { caller: "backward channel", answerer: "forward channel" },
+  },
 } as const satisfies Record<string, Signal>;
 
 export type SignalName = keyof typeof SIGNALS;
