@@ -11,6 +11,8 @@ interface Entry {
 export const MODULATIONS: readonly Entry[] = [
   { name: "V.21", synchronous: false, rates: [300] },
   { name: "V.23", synchronous: false, rates: [1200] },
+  { name: "V.22", synchronous: true, rates: [1200] },
+  { name: "V.22bis", synchronous: true, rates: [1200, 2400] },
 ];
 
 /** From 5 data bits to 8 with parity. */

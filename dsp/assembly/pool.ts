@@ -8,6 +8,9 @@ import { Receiver } from "./common/receiver";
 import { Modulation, Settings } from "./common/settings";
 import { SEND_DBM0 } from "./common/units";
 import { v21Listener, v21Pump } from "./v21/v21";
+import { V22Listener } from "./v22/listener";
+import { V22Pump } from "./v22/pump";
+import { allowsV22 } from "./v22/rates";
 import { v23Listener, v23Pump } from "./v23/v23";
 import { Answering, Calling, StartUp } from "./v25/start-up";
 
@@ -21,6 +24,7 @@ export function createModem(settings: Settings): Modem {
   const pumps: Pump[] = [];
   if (settings.allows(Modulation.V21)) pumps.push(v21Pump(settings, oscillator));
   if (settings.allows(Modulation.V23)) pumps.push(v23Pump(settings, oscillator));
+  if (allowsV22(settings)) pumps.push(new V22Pump(settings));
   return new Call(startUp, pumps, settings.caller);
 }
 
@@ -28,5 +32,6 @@ export function createListener(settings: Settings): Receiver {
   const receivers: Receiver[] = [];
   if (settings.allows(Modulation.V21)) receivers.push(v21Listener(settings));
   if (settings.allows(Modulation.V23)) receivers.push(v23Listener(settings));
+  if (allowsV22(settings)) receivers.push(new V22Listener(settings));
   return receivers.length === 1 ? receivers[0] : new AnyListener(receivers);
 }

@@ -4,6 +4,8 @@
 export enum Modulation {
   V21,
   V23,
+  V22,
+  V22bis,
 }
 
 export class Settings {
