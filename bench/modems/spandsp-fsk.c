@@ -1,9 +1,10 @@
 /*
- * spandsp's V.21 for v21.js, in C so that it pays nothing for a foreign function interface.
+ * spandsp's V.21 and V.23 for fsk.js, in C so that it pays nothing for a foreign function interface.
+ * MODEM is V.21 or V.23, and ROLE is that of the sender.
  *
- *   tx CHANNEL    one byte for each bit in, 16-bit samples out, at -14 dBm0
- *   rx CHANNEL    samples in, one byte for each bit out, in spandsp's synchronous mode
- *   cpu BLOCKS    bits in; prints the CPU seconds that two modems take to exchange them over A-law
+ *   tx MODEM ROLE      one byte for each bit in, 16-bit samples out, at -14 dBm0
+ *   rx MODEM ROLE      samples in, one byte for each bit out, in spandsp's synchronous mode
+ *   cpu MODEM BLOCKS   bits in; prints the CPU seconds that two modems take to exchange them over A-law
  */
 #include <stdint.h>
 #include <stdio.h>
@@ -43,7 +44,14 @@ static void count_bit(void *count, int bit)
     ++*(long *) count;
 }
 
-static int measure_cpu(long blocks)
+static const fsk_spec_t *spec_of(const char *modem, int answerer)
+{
+    if (strcmp(modem, "V.23") == 0)
+        return &preset_fsk_specs[answerer ? FSK_V23CH1 : FSK_V23CH2];
+    return &preset_fsk_specs[answerer ? FSK_V21CH2 : FSK_V21CH1];
+}
+
+static int measure_cpu(const char *modem, long blocks)
 {
     fsk_tx_state_t *tx[2];
     fsk_rx_state_t *rx[2];
@@ -54,8 +62,8 @@ static int measure_cpu(long blocks)
 
     pattern_length = fread(pattern, 1, sizeof pattern, stdin);
     for (int i = 0; i < 2; i++) {
-        tx[i] = fsk_tx_init(NULL, &preset_fsk_specs[FSK_V21CH1 + i], pattern_bit, &cursors[i]);
-        rx[i] = fsk_rx_init(NULL, &preset_fsk_specs[FSK_V21CH1 + i], FSK_FRAME_MODE_SYNC, count_bit, &received);
+        tx[i] = fsk_tx_init(NULL, spec_of(modem, i), pattern_bit, &cursors[i]);
+        rx[i] = fsk_rx_init(NULL, spec_of(modem, i), FSK_FRAME_MODE_SYNC, count_bit, &received);
     }
     clock_t start = clock();
     for (long n = 0; n < 2 * blocks; n++) {
@@ -75,12 +83,12 @@ int main(int argc, char **argv)
     int16_t samples[BLOCK];
     int count;
 
-    if (argc != 3)
+    if (argc != 4)
         return 2;
     if (strcmp(argv[1], "cpu") == 0)
-        return measure_cpu(atol(argv[2]));
+        return measure_cpu(argv[2], atol(argv[3]));
 
-    const fsk_spec_t *spec = &preset_fsk_specs[atoi(argv[2]) == 1 ? FSK_V21CH1 : FSK_V21CH2];
+    const fsk_spec_t *spec = spec_of(argv[2], strcmp(argv[3], "answerer") == 0);
     if (strcmp(argv[1], "tx") == 0) {
         fsk_tx_state_t *tx = fsk_tx_init(NULL, spec, read_bit, NULL);
         while ((count = fsk_tx(tx, samples, BLOCK)) > 0)
