@@ -99,7 +99,9 @@ function measureGaps(name, modem) {
     const rate = modem.rates[role];
     const data = randomCharacters(rate, trial);
     const outages = [{ atMs: (1000 * IDLE_BITS) / rate + 2000 + 7 * trial, ms: GAP_MS }];
-    const heard = new AudioLine({ outages, lossAs: "silence", law: "PCMA" }).pass(signalOf(modem, role, data));
+    const heard = new AudioLine({ outages, lossAs: "silence", law: "PCMA" }).pass(
+      signalOf(modem, role, data),
+    );
     const got = deframe(settled(RECEIVERS[name](modem, role, heard)));
     beyond += editDistance(deframe(data), got) - (rate * GAP_MS) / 10_000;
   }
@@ -108,12 +110,19 @@ function measureGaps(name, modem) {
 
 const PATTERN = randomCharacters(1000, 0);
 
+/** The 24 bits from each place in the pattern on, since a modem's source gives whole words. */
+const WORDS = Int32Array.from(PATTERN, (_, at) => {
+  let word = 0;
+  for (let i = 0; i < 24; i++) word |= PATTERN[(at + i) % PATTERN.length] << i;
+  return word;
+});
+
 function patternSource() {
   let at = 0;
   return {
     getBits(count) {
-      let bits = 0;
-      for (let i = 0; i < count; i++, at = (at + 1) % PATTERN.length) bits |= PATTERN[at] << i;
+      const bits = WORDS[at] & ((1 << count) - 1);
+      at = (at + count) % WORDS.length;
       return bits;
     },
   };
@@ -177,7 +186,10 @@ function measureCpu(modem) {
   }));
   const median = (of) => runs.map(of).sort((a, b) => a - b)[CPU_RUNS >> 1];
   const ratio = median(({ ours, spandsp }) => ours / spandsp).toFixed(2);
-  return { ours: `${median(({ ours }) => ours)} (${ratio} times)`, spandsp: `${median((run) => run.spandsp)}` };
+  return {
+    ours: `${median(({ ours }) => ours)} (${ratio} times)`,
+    spandsp: `${median((run) => run.spandsp)}`,
+  };
 }
 
 const forBoth = (measure) => ({ ours: measure("ours"), spandsp: measure("spandsp") });

@@ -12,6 +12,7 @@ const fskTxInit = library.func("fsk_tx_init", POINTER, [POINTER, POINTER, GetVal
 const fskRxInit = library.func("fsk_rx_init", POINTER, [POINTER, POINTER, "int", PutValue, POINTER]);
 const fskTx = library.func("fsk_tx", "int", AUDIO);
 const fskRx = library.func("fsk_rx", "int", AUDIO);
+const fskRxCutoff = library.func("fsk_rx_signal_cutoff", "void", [POINTER, "float"]);
 const FORMAT = [POINTER, "int", "int", "int", "int"];
 const asyncTxInit = library.func("async_tx_init", POINTER, [...FORMAT, GetValue, POINTER]);
 const asyncRxInit = library.func("async_rx_init", POINTER, [...FORMAT, PutValue, POINTER]);
@@ -33,10 +34,11 @@ const FRAME_MODE_SYNC = 1;
 /** Data bits, parity, stop bits, V.14. */
 const FORMAT_8N1 = [8, 0, 1, 0];
 
-// preset_fsk_specs begins with the two V.21 channels. An entry is a pointer and five ints, padded.
+// preset_fsk_specs begins with the channels of V.21 and V.23. An entry is a pointer and five ints, padded.
 const PRESET_BYTES = 32n;
 const presets = BigInt(koffi.address(library.symbol("preset_fsk_specs", "char")));
-const PRESET = { caller: presets, answerer: presets + PRESET_BYTES };
+const PRESETS = { "V.21": { caller: 0n, answerer: 1n }, "V.23": { caller: 3n, answerer: 2n } };
+const presetOf = (modulation, role) => presets + PRESETS[modulation][role] * PRESET_BYTES;
 
 /** The tones that spandsp reports in `samples` while it listens for `wanted`. */
 export function spandspTonesIn(samples, wanted) {
@@ -51,18 +53,18 @@ export function spandspTonesIn(samples, wanted) {
   return [...heard];
 }
 
-/** In samples. spandsp has no V.21 handshake, so the waits between its parts are ours. */
+/** In samples. spandsp has no FSK handshake, so the waits between its parts are ours. */
 const ANSWER_TONE_LIMIT = 3.5 * 8000;
 const PAUSE = 0.08 * 8000;
 const CARRIER_STEADY = 0.3 * 8000;
 const READY = 0.8 * 8000;
 
 /**
- * A V.21 modem for 8N1 characters, made of spandsp's tones, FSK and start-stop framing.
+ * A V.21 or V.23 modem for 8N1 characters, made of spandsp's tones, FSK and start-stop framing.
  * The answerer plays `answerTone`, then mark. The caller plays the calling tone until it hears an answer
  * tone, and mark once it hears the answerer's carrier.
  */
-export class SpandspV21 {
+export class SpandspFsk {
   received: number[] = [];
   /** The answer tone that the caller recognised last. */
   toneHeard = TONE.none;
@@ -79,6 +81,7 @@ export class SpandspV21 {
   constructor(
     private role: "answerer" | "caller",
     answerTone = TONE.ANS,
+    modulation: "V.21" | "V.23" = "V.21",
   ) {
     const callback = (type, body) => this.callbacks[this.callbacks.push(koffi.register(body, type)) - 1];
     const far = role === "caller" ? "answerer" : "caller";
@@ -89,11 +92,13 @@ export class SpandspV21 {
     this.states = {
       async_tx: asyncTxInit(null, ...FORMAT_8N1, getByte, null),
       async_rx: asyncRxInit(null, ...FORMAT_8N1, putByte, null),
-      fsk_tx: fskTxInit(null, PRESET[role], getBit, null),
-      fsk_rx: fskRxInit(null, PRESET[far], FRAME_MODE_SYNC, putBit, null),
+      fsk_tx: fskTxInit(null, presetOf(modulation, role), getBit, null),
+      fsk_rx: fskRxInit(null, presetOf(modulation, far), FRAME_MODE_SYNC, putBit, null),
       modem_connect_tones_tx: tonesTxInit(null, role === "caller" ? TONE.calling : answerTone),
       modem_connect_tones_rx: tonesRxInit(null, TONE.ANS, null, null),
     };
+    // Its level meter reads the backward channel about 10 dB low.
+    if (modulation === "V.23" && role === "answerer") fskRxCutoff(this.states.fsk_rx, -37);
   }
 
   /** Both carriers have been up for long enough, and what was written is being sent. */
@@ -155,3 +160,5 @@ export class SpandspV21 {
     else if (bit === 0) this.carrierSamples = 0;
   }
 }
+
+export { SpandspFsk as SpandspV21 };

@@ -1,31 +1,37 @@
 // Decides the bits and the timing of one start-stop character together.
 //
-// The whole character is read at each of eight timings, four to a vector, and the best fit wins. There are
+// The whole character is read at each timing within a bit, four to a vector, and the best fit wins. There are
 // two ways to read it. By envelope, each bit is the stronger tone, which works with any transmitter.
 // By phase, a two-state Viterbi search also asks that each bit continue the phase of those before it,
 // which is worth several dB but needs a transmitter whose phase does not jump between the tones.
 // Each survivor carries its own fading phase reference, so no carrier loop has to lock first.
+// It costs three times as much, so it is kept for noisy lines and doubtful characters.
 
-import { add, Floats, get, get4, magnitude, mul, set4, splat, sub } from "../common/vector";
-import { BIT } from "./channel";
+import { add, Floats, get, get4, magnitude, mul, norm, set4, splat, sub } from "../common/vector";
 import { Correlator, slotOf } from "./correlator";
 import { PhaseTracker } from "./phase-tracker";
-
-export const TIMINGS: i32 = 8;
 
 /** What is left of a phase reference after a bit. More would gain little and suffer from rate errors. */
 const MEMORY: f32 = 0.65;
 /** A stop bit is nearly always mark. This is its head start, as a share of the carrier's amplitude. */
 const STOP_BIAS: f32 = 0.3;
+/** N0 / Eb below which the envelope is tried first. This is 20 dB, and it needs 15. */
+const QUIET: f32 = 0.01;
+/** It is trusted if the tones differ by this share of the carrier's amplitude in every element. */
+const CLEAR: f32 = 0.25;
 
-const scores: Floats = new StaticArray<f32>(TIMINGS);
+const margins: Floats = new StaticArray<f32>(8);
+const weakests: Floats = new StaticArray<f32>(8);
+const scores: Floats = new StaticArray<f32>(8);
 /** Holds i32. */
-const readings: Floats = new StaticArray<f32>(TIMINGS);
+const readings: Floats = new StaticArray<f32>(8);
 
 export class CharacterDetector {
   /** The result: the elements with the start bit in bit 0, and which of the timings fitted best. */
   bits: i32 = 0;
   timing: i32 = 0;
+  /** The energy of its weakest element. */
+  weakest: f32 = 0;
 
   /** `length` counts the start bit and one stop bit. */
   constructor(
@@ -35,30 +41,49 @@ export class CharacterDetector {
 
   /** Tries the start bit's centre at `first` and the positions after it. It may turn out to be mark. */
   detect(first: i64, level: f32, tracker: PhaseTracker): void {
+    const bit = this.line.channel.bit;
     const bias = splat(STOP_BIAS * sqrt(level));
-    for (let lane = 0; lane < TIMINGS; lane += 4) {
-      if (tracker.isContinuous()) this.readByPhase(first + lane, lane, bias, tracker);
-      else this.readByEnvelope(first + lane, lane, bias);
+    const byPhase = tracker.isContinuous();
+    if (!byPhase || tracker.noise < QUIET) {
+      for (let lane = 0; lane < bit; lane += 4) this.readByEnvelope(first + lane, lane, bias);
+      this.chooseTiming();
+      const margin = get(margins, this.timing);
+      if (!byPhase || margin * margin > CLEAR * CLEAR * level) return;
     }
+    for (let lane = 0; lane < bit; lane += 4) this.readByPhase(first + lane, lane, bias, tracker);
+    this.chooseTiming();
+  }
+
+  private chooseTiming(): void {
     let best = 0;
-    for (let i = 1; i < TIMINGS; i++) if (get(scores, i) > get(scores, best)) best = i;
+    for (let i = 1; i < this.line.channel.bit; i++)
+      best = select(i, best, get(scores, i) > get(scores, best));
     this.timing = best;
+    this.weakest = get(weakests, best);
     this.bits = reinterpret<i32>(get(readings, best));
   }
 
   private readByEnvelope(start: i64, lane: i32, bias: v128): void {
     const line = this.line;
-    let score = splat(0);
-    let bits = i32x4.splat(0);
+    const bit = line.channel.bit;
     // The bit before a start bit is mark.
-    for (let i = -1; i < this.length; i++) {
-      const slot = slotOf(start + i * BIT);
-      let mark = magnitude(get4(line.markRe, slot), get4(line.markIm, slot));
-      const space = magnitude(get4(line.spaceRe, slot), get4(line.spaceIm, slot));
+    let score = magnitude(get4(line.markRe, slotOf(start - bit)), get4(line.markIm, slotOf(start - bit)));
+    let bits = i32x4.splat(0);
+    let weakest = splat(Infinity);
+    let margin = weakest;
+    for (let i = 0; i < this.length; i++) {
+      const slot = slotOf(start + i * bit);
+      let mark = f32x4.sqrt(norm(get4(line.markRe, slot), get4(line.markIm, slot)));
+      const space = f32x4.sqrt(norm(get4(line.spaceRe, slot), get4(line.spaceIm, slot)));
+      const stronger = f32x4.pmax(mark, space);
+      weakest = f32x4.pmin(weakest, stronger);
+      margin = f32x4.pmin(margin, sub(stronger, f32x4.pmin(mark, space)));
       if (i === this.length - 1) mark = add(mark, bias);
-      score = add(score, i < 0 ? mark : f32x4.pmax(mark, space));
-      if (i >= 0) bits = v128.or(bits, v128.and(f32x4.gt(mark, space), i32x4.splat(1 << i)));
+      score = add(score, f32x4.pmax(mark, space));
+      bits = v128.or(bits, v128.and(f32x4.gt(mark, space), i32x4.splat(1 << i)));
     }
+    set4(margins, lane, margin);
+    set4(weakests, lane, mul(weakest, weakest));
     set4(scores, lane, score);
     set4(readings, lane, bits);
   }
@@ -66,15 +91,17 @@ export class CharacterDetector {
   /** Names end in the survivor's last bit: 1 for mark, 0 for space. */
   private readByPhase(start: i64, lane: i32, bias: v128, tracker: PhaseTracker): void {
     const line = this.line;
+    const bit = line.channel.bit;
     const memory = splat(MEMORY);
     const fadeRe = splat((MEMORY * tracker.driftRe) / tracker.driftSize());
     const fadeIm = splat((MEMORY * tracker.driftIm) / tracker.driftSize());
     const cos = splat(line.channel.turnCos);
     const sin = splat(line.channel.turnSin);
+    let weakest = splat(Infinity);
     // The bit before a start bit is mark.
-    let re1 = get4(line.markRe, slotOf(start - BIT));
-    let im1 = get4(line.markIm, slotOf(start - BIT));
-    let size1 = magnitude(re1, im1);
+    let re1 = get4(line.markRe, slotOf(start - bit));
+    let im1 = get4(line.markIm, slotOf(start - bit));
+    let size1 = inline.always(magnitude(re1, im1));
     let score1 = size1;
     let bits1 = i32x4.splat(0);
     // prettier-ignore
@@ -82,11 +109,12 @@ export class CharacterDetector {
     let score0 = splat(-Infinity);
 
     for (let i = 0; i < this.length; i++) {
-      const slot = slotOf(start + i * BIT);
+      const slot = slotOf(start + i * bit);
       const markRe = get4(line.markRe, slot);
       const markIm = get4(line.markIm, slot);
       const spaceRe = get4(line.spaceRe, slot);
       const spaceIm = get4(line.spaceIm, slot);
+      weakest = f32x4.pmin(weakest, f32x4.pmax(norm(markRe, markIm), norm(spaceRe, spaceIm)));
       // A branch scores by how much its bit lengthens the reference.
       const base1 = sub(score1, mul(size1, memory));
       const base0 = sub(score0, mul(size0, memory));
@@ -106,10 +134,10 @@ export class CharacterDetector {
       const im00 = add(spaceIm, add(mul(im0, cos), mul(re0, sin)));
       const re10 = add(spaceRe, re1);
       const im10 = add(spaceIm, im1);
-      const size11 = magnitude(re11, im11);
-      const size01 = magnitude(re01, im01);
-      const size00 = magnitude(re00, im00);
-      const size10 = magnitude(re10, im10);
+      const size11 = inline.always(magnitude(re11, im11));
+      const size01 = inline.always(magnitude(re01, im01));
+      const size00 = inline.always(magnitude(re00, im00));
+      const size10 = inline.always(magnitude(re10, im10));
 
       const stay1 = f32x4.ge(add(base1, size11), add(base0, size01));
       const stay0 = f32x4.gt(add(base0, size00), add(base1, size10));
@@ -125,6 +153,7 @@ export class CharacterDetector {
       bits0 = v128.bitselect(bits0, bits1, stay0);
       bits1 = next1;
     }
+    set4(weakests, lane, weakest);
     score1 = add(score1, bias);
     set4(scores, lane, f32x4.pmax(score1, score0));
     set4(readings, lane, v128.bitselect(bits1, bits0, f32x4.ge(score1, score0)));

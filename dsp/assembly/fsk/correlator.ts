@@ -1,26 +1,20 @@
 // The FSK front end: the samples of one channel in, a history of mark and space correlations out.
 //
-// The channel comes from the band-pass filter at eight samples a bit, and an oscillator
-// shifts it to baseband. At every one of those samples, the bit-long window around it is correlated with
-// each tone. The results stay complex, with their phase taken at the window's centre, and are kept for
-// long enough that the later stages can go back to where a carrier or a character began.
+// An oscillator shifts the band-pass filter's output to baseband. At every sample, the bit-long window
+// around it is correlated with each tone. The results stay complex, with their phase taken at the window's
+// centre, and are kept for long enough that the later stages can go back to where a carrier or a character
+// began.
 
-import { add, Floats, get, get4, mul, norm, set4, splat, sub } from "../common/vector";
-import { sumOfLanes } from "../common/vector";
-import { BIT, FskChannel, STEP } from "./channel";
+import { add, Floats, get, get4, mul, norm, set4, splat, sub, sumOfLanes } from "../common/vector";
+import { FskChannel, STEP } from "./channel";
 
-/** Positions kept: 128 bits. */
+/** Positions kept: 128 bits at eight samples each. */
 export const HISTORY: i32 = 1024;
 /** The first entries are repeated after the last, so that a vector can be read at any position. */
 const RING: i32 = HISTORY + 4;
 
 export function slotOf(position: i64): i32 {
   return (<i32>position) & (HISTORY - 1);
-}
-
-function keep(ring: Floats, slot: i32, values: v128): void {
-  set4(ring, slot, values);
-  if (slot === 0) set4(ring, HISTORY, values);
 }
 
 export class Correlator {
@@ -34,9 +28,8 @@ export class Correlator {
   toneEnergy: f32 = 0;
   bandEnergy: f32 = 0;
 
-  /** The last bit of the previous step, then this step. */
-  private readonly re: Floats = new StaticArray<f32>(BIT + STEP);
-  private readonly im: Floats = new StaticArray<f32>(BIT + STEP);
+  /** The last eight baseband samples: their real parts, then their imaginary parts. */
+  private readonly past: Floats = new StaticArray<f32>(16);
   private mixerAt: i32 = 0;
 
   constructor(readonly channel: FskChannel) {}
@@ -60,68 +53,110 @@ export class Correlator {
   /** Whether the mark correlation turns as slowly as mark does, and so is not a loud tone leaking in. */
   isMarkInTune(position: i64): bool {
     const a = slotOf(position);
-    const b = slotOf(position + BIT / 4);
+    const b = slotOf(position + this.channel.bit / 4);
     const along = get(this.markRe, a) * get(this.markRe, b) + get(this.markIm, a) * get(this.markIm, b);
     return along > 0.5 * this.markEnergy(position);
   }
 
-  receiveStep(re: usize, im: usize): void {
-    for (let i = 0; i < BIT; i += 4) {
-      set4(this.re, i, get4(this.re, STEP + i));
-      set4(this.im, i, get4(this.im, STEP + i));
-    }
-    this.mix(re, im);
-    this.correlate();
-  }
-
-  private mix(fromRe: usize, fromIm: usize): void {
+  /**
+   * The tones mirror each other about zero, so one even and one odd sum give both correlations. The window
+   * slides by shuffles: a load that straddles two recent stores would stall.
+   */
+  receiveStep(fromRe: usize, fromIm: usize): void {
     const channel = this.channel;
-    const at = this.mixerAt;
-    let energy = splat(0);
-    for (let i = BIT; i < BIT + STEP; i += 4) {
-      const re = v128.load(fromRe + <usize>(i - BIT) * 4);
-      const im = v128.load(fromIm + <usize>(i - BIT) * 4);
-      const cos = get4(channel.mixerRe, at + i - BIT);
-      const sin = get4(channel.mixerIm, at + i - BIT);
-      energy = add(energy, norm(re, im));
-      set4(this.re, i, sub(mul(re, cos), mul(im, sin)));
-      set4(this.im, i, add(mul(re, sin), mul(im, cos)));
-    }
-    this.bandEnergy = sumOfLanes(energy) / <f32>STEP;
-    this.mixerAt = at + STEP === channel.mixerRe.length ? 0 : at + STEP;
-  }
-
-  /** The tones mirror each other about zero, so one even and one odd sum give both correlations. */
-  private correlate(): void {
-    const re = this.re;
-    const im = this.im;
-    let energy = splat(0);
+    const tone = channel.tone;
+    const past = this.past;
+    // prettier-ignore
+    let re0 = get4(past, 0), re1 = get4(past, 4), im0 = get4(past, 8), im1 = get4(past, 12);
+    let bandEnergy = splat(0);
+    let toneEnergy = splat(0);
     for (let i = 0; i < STEP; i += 4) {
-      const zero = splat(0);
+      const re = v128.load(fromRe + <usize>i * 4);
+      const im = v128.load(fromIm + <usize>i * 4);
+      const cos = get4(channel.mixerRe, this.mixerAt + i);
+      const sin = get4(channel.mixerIm, this.mixerAt + i);
+      const re2 = sub(mul(re, cos), mul(im, sin));
+      const im2 = add(mul(re, sin), mul(im, cos));
+      bandEnergy = add(bandEnergy, norm(re, im));
+
+      // Each pair of samples lies either side of the window's centre.
       // prettier-ignore
-      let evenRe = zero, evenIm = zero, oddRe = zero, oddIm = zero;
-      for (let k = 0; k < BIT / 2; k++) {
-        const cos = splat(get(this.channel.toneCos, k));
-        const sin = splat(get(this.channel.toneSin, k));
-        const late = i + BIT / 2 + 1 + k;
-        const early = i + BIT / 2 - k;
-        evenRe = add(evenRe, mul(cos, add(get4(re, late), get4(re, early))));
-        evenIm = add(evenIm, mul(cos, add(get4(im, late), get4(im, early))));
-        oddRe = add(oddRe, mul(sin, sub(get4(re, late), get4(re, early))));
-        oddIm = add(oddIm, mul(sin, sub(get4(im, late), get4(im, early))));
+      let evenRe: v128, evenIm: v128, oddRe: v128, oddIm: v128;
+      if (channel.bit === 4) {
+        evenRe = inline.always(sums(tone, 0, by3(re1, re2), by2(re1, re2), re2, by1(re1, re2)));
+        evenIm = inline.always(sums(tone, 0, by3(im1, im2), by2(im1, im2), im2, by1(im1, im2)));
+        oddRe = inline.always(differences(tone, 0, by3(re1, re2), by2(re1, re2), re2, by1(re1, re2)));
+        oddIm = inline.always(differences(tone, 0, by3(im1, im2), by2(im1, im2), im2, by1(im1, im2)));
+      } else {
+        evenRe = add(
+          inline.always(sums(tone, 0, by1(re1, re2), re1, by2(re1, re2), by3(re0, re1))),
+          inline.always(sums(tone, 16, by3(re1, re2), by2(re0, re1), re2, by1(re0, re1))),
+        );
+        evenIm = add(
+          inline.always(sums(tone, 0, by1(im1, im2), im1, by2(im1, im2), by3(im0, im1))),
+          inline.always(sums(tone, 16, by3(im1, im2), by2(im0, im1), im2, by1(im0, im1))),
+        );
+        oddRe = add(
+          inline.always(differences(tone, 0, by1(re1, re2), re1, by2(re1, re2), by3(re0, re1))),
+          inline.always(differences(tone, 16, by3(re1, re2), by2(re0, re1), re2, by1(re0, re1))),
+        );
+        oddIm = add(
+          inline.always(differences(tone, 0, by1(im1, im2), im1, by2(im1, im2), by3(im0, im1))),
+          inline.always(differences(tone, 16, by3(im1, im2), by2(im0, im1), im2, by1(im0, im1))),
+        );
       }
+      re0 = re1;
+      re1 = re2;
+      im0 = im1;
+      im1 = im2;
+
       const markRe = sub(evenRe, oddIm);
       const markIm = add(evenIm, oddRe);
       const spaceRe = add(evenRe, oddIm);
       const spaceIm = sub(evenIm, oddRe);
       const slot = slotOf(this.now + i);
-      keep(this.markRe, slot, markRe);
-      keep(this.markIm, slot, markIm);
-      keep(this.spaceRe, slot, spaceRe);
-      keep(this.spaceIm, slot, spaceIm);
-      energy = add(energy, f32x4.pmax(norm(markRe, markIm), norm(spaceRe, spaceIm)));
+      set4(this.markRe, slot, markRe);
+      set4(this.markIm, slot, markIm);
+      set4(this.spaceRe, slot, spaceRe);
+      set4(this.spaceIm, slot, spaceIm);
+      if (slot === 0) {
+        set4(this.markRe, HISTORY, markRe);
+        set4(this.markIm, HISTORY, markIm);
+        set4(this.spaceRe, HISTORY, spaceRe);
+        set4(this.spaceIm, HISTORY, spaceIm);
+      }
+      toneEnergy = add(toneEnergy, f32x4.pmax(norm(markRe, markIm), norm(spaceRe, spaceIm)));
     }
-    this.toneEnergy = sumOfLanes(energy) / <f32>STEP;
+    set4(past, 0, re0);
+    set4(past, 4, re1);
+    set4(past, 8, im0);
+    set4(past, 12, im1);
+    this.bandEnergy = sumOfLanes(bandEnergy) / <f32>STEP;
+    this.toneEnergy = sumOfLanes(toneEnergy) / <f32>STEP;
+    this.mixerAt = this.mixerAt + STEP === channel.mixerRe.length ? 0 : this.mixerAt + STEP;
     this.now += STEP;
   }
+}
+
+/** Four of the eight samples in `a` and `b`, from the second on. The next two start further along. */
+function by1(a: v128, b: v128): v128 {
+  return v128.shuffle<f32>(a, b, 1, 2, 3, 4);
+}
+
+function by2(a: v128, b: v128): v128 {
+  return v128.shuffle<f32>(a, b, 2, 3, 4, 5);
+}
+
+function by3(a: v128, b: v128): v128 {
+  return v128.shuffle<f32>(a, b, 3, 4, 5, 6);
+}
+
+/** Two pairs of samples, the inner pair first, against the cosines of `FskChannel.tone`. */
+function sums(tone: Floats, at: i32, late: v128, early: v128, later: v128, earlier: v128): v128 {
+  return add(mul(get4(tone, at), add(late, early)), mul(get4(tone, at + 8), add(later, earlier)));
+}
+
+/** The same against the sines. */
+function differences(tone: Floats, at: i32, late: v128, early: v128, later: v128, earlier: v128): v128 {
+  return add(mul(get4(tone, at + 4), sub(late, early)), mul(get4(tone, at + 12), sub(later, earlier)));
 }

@@ -8,19 +8,17 @@
 import { dbm0Of, SAMPLE_RATE } from "../common/units";
 import { bandPass, PASSED_IM, PASSED_RE } from "./band-pass";
 import { CarrierDetector } from "./carrier-detector";
-import { BIT, FskChannel, STEP } from "./channel";
-import { CharacterDetector, TIMINGS } from "./character-detector";
+import { FskChannel, STEP } from "./channel";
+import { CharacterDetector } from "./character-detector";
 import { Correlator } from "./correlator";
 import { Decimator } from "./decimator";
 import { HeldBits } from "./held-bits";
 import { PhaseTracker } from "./phase-tracker";
 
-/** What `isFaded` reads beyond a position. */
-const FADE_SPAN: i32 = 2 * BIT;
 /** Space over mark, in energy, that is worth a closer look. Below 1, so that noise hides no start bit. */
 const SUSPECT: f32 = 0.7;
-/** After a false start. Less than the timings tried, so that the next try overlaps them. */
-const RETRY: i32 = 3;
+/** Once the phase tracker has learnt the line, it sees one in so many characters. */
+const OBSERVED: i32 = 4;
 
 enum State {
   Marking,
@@ -42,6 +40,8 @@ export class FskDemodulator {
   private readonly tracker: PhaseTracker;
   /** Elements in a character, with the start bit and one stop bit. */
   private readonly length: i32;
+  private readonly bit: i32;
+  private onMs: i32;
 
   private state: State = State.Marking;
   /** Where the search goes on. */
@@ -51,6 +51,7 @@ export class FskDemodulator {
   /** The centre of the last start bit, and the mean distance between those of an unbroken run, or 0. */
   private lastStart: i64 = 0;
   private period: f32 = 0;
+  private characters: i32 = 0;
 
   constructor(channel: FskChannel, payloadBits: i32) {
     const line = new Correlator(channel);
@@ -59,6 +60,8 @@ export class FskDemodulator {
     this.carrier = new CarrierDetector(line);
     this.character = new CharacterDetector(line, payloadBits + 2);
     this.tracker = new PhaseTracker(line);
+    this.bit = channel.bit;
+    this.onMs = channel.spec.onMs;
     this.length = payloadBits + 2;
   }
 
@@ -88,8 +91,18 @@ export class FskDemodulator {
       this.readStep(missing);
     }
     if (!this.carrier.on || !this.out.holding) return;
-    const steps = channel.stepsIn(max(channel.spec.onMs, this.leastOnMs));
-    if (this.line.now - this.carrier.onset >= steps * STEP) this.out.release();
+    const steps = channel.stepsIn(max(this.onMs, this.leastOnMs));
+    if (this.line.now - this.carrier.onset < steps * STEP) return;
+    if (this.tracker.isInTune()) {
+      this.out.release();
+      this.onMs = channel.spec.onAgainMs;
+    } else this.reject(this.line.now);
+  }
+
+  /** What passed for a carrier up to `end` was something else. */
+  private reject(end: i64): void {
+    this.carrier.turnOff(end);
+    this.out.hold();
   }
 
   private readStep(missing: bool): void {
@@ -104,7 +117,8 @@ export class FskDemodulator {
       this.period = 0;
       this.startMarking(this.carrier.onset);
     }
-    while (this.position + FADE_SPAN < this.line.now) {
+    // `isFaded` reads two bits ahead.
+    while (this.carrier.on && this.position + 2 * this.bit < this.line.now) {
       if (this.state === State.Faded) this.awaitSignal();
       else if (this.state === State.Spacing) this.followSpace();
       else if (!this.hunt()) break;
@@ -122,12 +136,12 @@ export class FskDemodulator {
   private hunt(): bool {
     const position = this.position;
     if (this.line.spaceEnergy(position) > SUSPECT * this.line.markEnergy(position)) {
-      if (position + TIMINGS + (this.length - 1) * BIT + FADE_SPAN >= this.line.now) return false;
+      if (position + (this.length + 2) * this.bit >= this.line.now) return false;
       this.readCharacter();
-    } else if (position < this.lastBit + BIT) this.position++;
+    } else if (position < this.lastBit + this.bit) this.position++;
     else if (this.carrier.isFaded(position)) this.state = State.Faded;
     else {
-      this.lastBit += BIT;
+      this.lastBit += this.bit;
       this.out.put(1, 1);
       this.tracker.observe(this.lastBit);
     }
@@ -139,23 +153,33 @@ export class FskDemodulator {
     const first = this.position + 1;
     const character = this.character;
     character.detect(first, this.carrier.level, this.tracker);
-    if ((character.bits & 1) === 1 || character.timing === TIMINGS - 1) {
+    if ((character.bits & 1) === 1 || character.timing === this.bit - 1) {
       if (this.carrier.isFaded(this.position)) this.state = State.Faded;
-      else this.position += RETRY;
+      // Less than the timings tried, so that the next try overlaps them.
+      else this.position += (3 * this.bit) / 8;
       return;
     }
     const start = first + character.timing;
-    const stop = start + (this.length - 1) * BIT;
-    for (let position = start; position <= stop; position += BIT) {
+    const stop = start + (this.length - 1) * this.bit;
+    const weak = this.carrier.isWeak(character.weakest);
+    for (let position = start; weak && position <= stop; position += this.bit) {
       if (!this.carrier.isFaded(position)) continue;
       this.state = State.Faded;
       this.position = position;
       return;
     }
 
-    for (; this.lastBit + BIT + BIT / 2 < start; this.lastBit += BIT) this.out.put(1, 1);
+    // No carrier begins with a break, but the answer tone is the space of V.23, and a reversal can pass for mark.
+    if (character.bits === 0 && this.out.holding) {
+      this.reject(stop);
+      return;
+    }
+
+    for (; this.lastBit + this.bit + this.bit / 2 < start; this.lastBit += this.bit) this.out.put(1, 1);
     this.out.put(character.bits, this.length);
-    for (let i = 0; i < this.length; i++) this.tracker.observe(start + i * BIT);
+    if (this.tracker.isLearning() || ++this.characters % OBSERVED === 0) {
+      for (let i = 0; i < this.length; i++) this.tracker.observe(start + i * this.bit);
+    }
     this.noteStart(start);
     this.lastBit = stop;
     this.position = stop;
@@ -165,8 +189,8 @@ export class FskDemodulator {
   private noteStart(start: i64): void {
     const distance = <f32>(start - this.lastStart);
     this.lastStart = start;
-    if (distance > <f32>((this.length + 2) * BIT)) this.period = 0;
-    else if (abs(distance - this.period) > <f32>(BIT / 2)) this.period = distance;
+    if (distance > <f32>((this.length + 2) * this.bit)) this.period = 0;
+    else if (abs(distance - this.period) > <f32>(this.bit / 2)) this.period = distance;
     else this.period += (distance - this.period) / 8;
   }
 
@@ -174,7 +198,7 @@ export class FskDemodulator {
   private followSpace(): void {
     const position = ++this.position;
     if (this.carrier.isMark(position)) this.startMarking(position);
-    else if (position < this.lastBit + BIT) return;
+    else if (position < this.lastBit + this.bit) return;
     else if (this.carrier.isFaded(position)) this.state = State.Faded;
     else {
       this.lastBit = position;
@@ -189,9 +213,9 @@ export class FskDemodulator {
   private awaitSignal(): void {
     const position = ++this.position;
     if (!this.carrier.isMark(position)) return;
-    if (this.period > 0 && <f32>(this.lastBit - this.lastStart) < this.period + <f32>BIT) {
+    if (this.period > 0 && <f32>(this.lastBit - this.lastStart) < this.period + <f32>this.bit) {
       const toStart = this.period - (<f32>(position - this.lastStart) % this.period);
-      if (toStart > <f32>(BIT + 1) || toStart < <f32>(BIT / 4)) return;
+      if (toStart > <f32>(this.bit + 1) || toStart < <f32>(this.bit / 4)) return;
     }
     this.startMarking(position);
   }

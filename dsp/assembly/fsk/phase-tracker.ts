@@ -2,14 +2,17 @@
 // frequency offset, which the character detector allows for. Where it changes, the step shows whether the far
 // transmitter keeps its phase, which V.21 does not require of it.
 
+import { radiansPerSample } from "../common/units";
 import { get } from "../common/vector";
-import { BIT } from "./channel";
 import { Correlator, slotOf } from "./correlator";
 
 /** The offset is the mean of the steps so far, and later of about this many. */
 const DRIFT_STEPS: f32 = 64;
+/** The length of the mean step. It is above 0.8 wherever data can be read, and near 0.4 in noise. */
+const COHERENT: f32 = 0.65;
 /** The mean cosine of the step at a change of tone is near 1 if the phase is kept, and near 0 if not. */
 const CONTINUOUS: f32 = 0.65;
+const LEARNING_CHANGES: i32 = 128;
 const CONTINUITY_GAIN: f32 = 1.0 / 32;
 
 export class PhaseTracker {
@@ -19,6 +22,7 @@ export class PhaseTracker {
   driftRe: f32 = 1;
   driftIm: f32 = 0;
   private steps: f32 = 0;
+  private changes: i32 = 0;
   private continuity: f32 = 0;
 
   constructor(private readonly line: Correlator) {}
@@ -29,11 +33,24 @@ export class PhaseTracker {
     this.driftRe = 1;
     this.driftIm = 0;
     this.steps = 2;
+    this.changes = 0;
     this.noise = noisy ? 0.05 : 0.001;
   }
 
   driftSize(): f32 {
     return sqrt(this.driftRe * this.driftRe + this.driftIm * this.driftIm) + <f32>1e-6;
+  }
+
+  /** Whether the steps agree with each other, and with the channel's own frequencies. */
+  isInTune(): bool {
+    const spec = this.line.channel.spec;
+    const angle = Math.abs(Math.atan2(this.driftIm, this.driftRe));
+    return this.driftSize() > COHERENT && angle < radiansPerSample(spec.maxOffsetHz, spec.bitRate);
+  }
+
+  /** The first steps are all needed. After them a sample will do, which saves the work. */
+  isLearning(): bool {
+    return this.changes < LEARNING_CHANGES;
   }
 
   isContinuous(): bool {
@@ -43,7 +60,7 @@ export class PhaseTracker {
   /** Compares the bit at `position` with the one before. Both are read by envelope, which has no bias. */
   observe(position: i64): void {
     const line = this.line;
-    const before = position - BIT;
+    const before = position - line.channel.bit;
     const isMark = line.markEnergy(position) > line.spaceEnergy(position);
     const wasMark = line.markEnergy(before) > line.spaceEnergy(before);
     const re = get(isMark ? line.markRe : line.spaceRe, slotOf(position));
@@ -64,6 +81,7 @@ export class PhaseTracker {
       const change = (energy - lastEnergy) / (energy + lastEnergy + 1);
       this.noise += (change * change - this.noise) / 64;
     } else {
+      this.changes = min(this.changes + 1, LEARNING_CHANGES);
       const along = stepRe * this.driftRe + stepIm * this.driftIm;
       this.continuity += (along / (size * this.driftSize()) - this.continuity) * CONTINUITY_GAIN;
     }

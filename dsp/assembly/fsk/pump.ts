@@ -1,9 +1,11 @@
 // An FSK modem after V.25: it sends mark until circuit 106 comes ON.
 
 import { Phase, Pump } from "../common/modem";
+import { Oscillator } from "../common/oscillator";
 import { Receiver } from "../common/receiver";
 import { Modulation } from "../common/settings";
 import { BLOCK, BLOCK_MS } from "../common/units";
+import { CALLING_STEP } from "../v25/start-up";
 import { FskChannel } from "./channel";
 import { FskDemodulator } from "./demodulator";
 import { FskModulator } from "./modulator";
@@ -53,9 +55,11 @@ export class FskPump extends Pump {
   private duplexMs: i32 = 0;
 
   constructor(
+    private readonly tone: Oscillator,
     private readonly modulator: FskModulator,
     private readonly receiver: FskReceiver,
-    private readonly readyMs: i32,
+    private readyMs: i32,
+    private readonly readyAgainMs: i32,
   ) {
     super();
   }
@@ -93,11 +97,17 @@ export class FskPump extends Pump {
   }
 
   bitsWanted(): i32 {
-    return this.duplexMs >= this.readyMs ? this.modulator.bitsIn(BLOCK, this.overspeed) : 0;
+    return this.duplexMs >= this.readyMs ? this.modulator.bitsInBlock(this.overspeed) : 0;
   }
 
   transmit(out: usize): void {
-    this.modulator.play(out, BLOCK, this.overspeed);
+    if (this.tone.on) {
+      // The far carrier has cut the calling tone short, and it must not end with a click.
+      this.tone.on = false;
+      this.tone.play(out, BLOCK, CALLING_STEP, 0);
+      return;
+    }
+    this.modulator.play(out, this.overspeed);
     if (this.hasCarrier()) this.duplexMs = min(this.readyMs, this.duplexMs + BLOCK_MS);
   }
 
@@ -106,6 +116,8 @@ export class FskPump extends Pump {
     this.receiver.demodulator.leastOnMs = doubtful ? OVER_CALLING_TONE_MS : 0;
     this.receiver.demodulator.receiveTick(samples, missing);
     // V.21 8.2.1.2: without circuit 105, circuit 106 follows circuit 109.
-    if (!this.receiver.demodulator.hasCarrier()) this.duplexMs = 0;
+    if (this.receiver.demodulator.hasCarrier()) return;
+    if (this.duplexMs >= this.readyMs) this.readyMs = this.readyAgainMs;
+    this.duplexMs = 0;
   }
 }

@@ -11,8 +11,11 @@ import { FskPump, FskReceiver } from "../fsk/pump";
 function channelAt(meanHz: f64): FskChannel {
   return new FskChannel({
     bitRate: 300,
+    bit: 8,
     meanHz,
     deviationHz: 100,
+    // Clause 3 asks for 12 Hz.
+    maxOffsetHz: 40,
     // Passes the keying sidebands, and has reached its stop band at the other channel's nearer tone.
     cutoffHz: 330,
     taps: 48,
@@ -20,6 +23,7 @@ function channelAt(meanHz: f64): FskChannel {
     glide: 12,
     // Table 2, switched network: 300 to 700 ms, and 20 to 80 ms.
     onMs: 320,
+    onAgainMs: 320,
     offMs: 45,
   });
 }
@@ -41,5 +45,6 @@ export function v21Listener(settings: Settings): Receiver {
 
 export function v21Pump(settings: Settings, oscillator: Oscillator): Pump {
   const receiver = new FskReceiver(Modulation.V21, channelOf(!settings.caller), settings.payloadBits);
-  return new FskPump(new FskModulator(oscillator, channelOf(settings.caller).spec), receiver, READY_MS);
+  const modulator = new FskModulator(channelOf(settings.caller).spec);
+  return new FskPump(oscillator, modulator, receiver, READY_MS, READY_MS);
 }

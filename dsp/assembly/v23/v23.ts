@@ -11,29 +11,36 @@ import { FskPump, FskReceiver } from "../fsk/pump";
 /** Clauses 2 and 3, and Table 3. The filter has reached its stop band at the backward channel. */
 const FORWARD = new FskChannel({
   bitRate: 1200,
+  bit: 4,
   meanHz: 1700,
   deviationHz: 400,
+  maxOffsetHz: 60,
   cutoffHz: 850,
   taps: 24,
   glide: 2,
   onMs: 320,
+  onAgainMs: 60,
   offMs: 10,
 });
 
 /** Clauses 4 and 5, and Table 3. */
 const BACKWARD = new FskChannel({
   bitRate: 75,
+  bit: 8,
   meanHz: 420,
   deviationHz: 30,
+  maxOffsetHz: 15,
   cutoffHz: 90,
   taps: 32,
   glide: 32,
-  onMs: 0,
+  onMs: 320,
+  onAgainMs: 320,
   offMs: 60,
 });
 
-/** Table 3: 750 to 1400 ms. */
+/** Table 3: 750 to 1400 ms while the call is established, and then 200 to 275 ms. */
 const READY_MS: i32 = 760;
+const READY_AGAIN_MS: i32 = 240;
 
 function channelOf(caller: bool): FskChannel {
   return caller ? BACKWARD : FORWARD;
@@ -45,5 +52,6 @@ export function v23Listener(settings: Settings): Receiver {
 
 export function v23Pump(settings: Settings, oscillator: Oscillator): Pump {
   const receiver = new FskReceiver(Modulation.V23, channelOf(!settings.caller), settings.payloadBits);
-  return new FskPump(new FskModulator(oscillator, channelOf(settings.caller).spec), receiver, READY_MS);
+  const modulator = new FskModulator(channelOf(settings.caller).spec);
+  return new FskPump(oscillator, modulator, receiver, READY_MS, READY_AGAIN_MS);
 }

@@ -7,7 +7,7 @@ import { TICK, TICK_MS } from "../common/units";
 import { ANSWER_TONE_HZ, AnswerToneDetector } from "./answer-tone-detector";
 
 /** 2.1: ON for 0.5 to 0.7 s, OFF for 1.5 to 2 s. */
-const CALLING_STEP: i32 = stepOf(1300);
+export const CALLING_STEP: i32 = stepOf(1300);
 const CALLING_ON_MS: i32 = 600;
 const CALLING_OFF_MS: i32 = 1750;
 
