@@ -1,5 +1,6 @@
 /** The bearer capability of GSM 04.08 10.5.4.5, as values. */
 
+import type { GsmFields } from "./bearer-fields.js";
 import type { CharacterFormat } from "./character-format.js";
 
 export type ModemType =
@@ -18,6 +19,19 @@ export interface DataBearer {
   /** The two "both" values end in the one that the mobile prefers. */
   readonly connectionElement: ConnectionElement;
   readonly modem: ModemType;
+  // The rest is there only where it differs from the usual. MNCC carries none of it.
+  readonly compression?: boolean;
+  /** Octet 7, which names the flow control of a non-transparent call. */
+  readonly layer2?: NonNullable<GsmFields["layer2"]>;
+  readonly accessProtocol?: NonNullable<GsmFields["accessProtocol"]>;
+  readonly packetMode?: boolean;
+  readonly halfDuplex?: boolean;
+  /** Up to 4800 bit/s, the mobile asks for the 6 kbit/s radio interface. */
+  readonly nirr?: boolean;
+  readonly nicTx?: boolean;
+  readonly nicRx?: boolean;
+  /** A rate in octet 6d that `userRate` falls short of, since it would take several channels. */
+  readonly fixedNetworkRate?: number | undefined;
 }
 
 export type Bearer =
@@ -25,6 +39,10 @@ export type Bearer =
   | { readonly transfer: "speech" }
   /** One that cannot be read. `problem` names the field. */
   | { readonly transfer: "unknown"; readonly problem: string };
+
+export function isData(bearer: Bearer): bearer is DataBearer {
+  return bearer.transfer !== "speech" && bearer.transfer !== "unknown";
+}
 
 /** What a GSM SETUP or CALL CONFIRMED says of its service (09.07 clause 8). */
 export interface GsmCompatibility {

@@ -17,6 +17,7 @@ export const CAUSE = {
   temporaryFailure: 41,
   switchingEquipmentCongestion: 42,
   resourceUnavailable: 47,
+  bearerCapabilityNotAuthorized: 57,
   bearerCapabilityNotAvailable: 58,
   serviceNotAvailable: 63,
   bearerServiceNotImplemented: 65,
