@@ -25,3 +25,8 @@ routes: # the first match wins
     to: tcp:127.0.0.1:2323 # or telnet: or rfc2217:, see docs/hosts.md
   - called: "*"
     to: trunk:pstn
+
+numbers: # calls to mobiles, see docs/calls-to-mobiles.md
+  - called: "4930100"
+    mobile: "1001"
+    bearer: "71,0,1" # as in AT+CBST

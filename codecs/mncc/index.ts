@@ -15,7 +15,7 @@ const SIGNAL_TYPES = [
   "USERINFO_REQ", "USERINFO_IND", "REJ_REQ", "REJ_IND",
 ] as const;
 const FIRST_SIGNAL_TYPE = 0x0101;
-const OTHER_TYPES = { RTP_CREATE: 0x0204, RTP_CONNECT: 0x0205, HELLO: 0x0400 } as const;
+const OTHER_TYPES = { BRIDGE: 0x0200, RTP_CREATE: 0x0204, RTP_CONNECT: 0x0205, HELLO: 0x0400 } as const;
 
 /** The size of `struct gsm_mncc` since OsmoMSC 1.12. */
 export const SIGNAL_OCTETS = 1896;
@@ -23,7 +23,8 @@ export const SIGNAL_OCTETS = 1896;
 export const OLD_SIGNAL_OCTETS = 1876;
 const RTP_OCTETS = 1168;
 const HELLO_OCTETS = 32;
-const SDP_OCTETS = 1024;
+/** With the terminator. */
+export const SDP_OCTETS = 1024;
 const NUMBER_OCTETS = 33;
 const IMSI_OCTETS = 16;
 
@@ -41,6 +42,11 @@ const AT = {
 };
 const RTP_AT = { address: 8, payloadType: 136, sdp: 144 };
 const FIELD = { bearer: 0x1, called: 0x2, calling: 0x4, cause: 0x20, emergency: 0x100 };
+/** Since OsmoMSC 1.12: a length octet and room for the contents. */
+const COMPATIBILITY = {
+  llc: { field: 0x10000, at: 1874, room: 16 },
+  hlc: { field: 0x8000, at: 1891, room: 3 },
+} as const;
 
 export interface MnccHello {
   readonly type: "HELLO";
@@ -70,6 +76,9 @@ export interface MnccSignal {
   readonly emergency?: boolean;
   readonly cause?: number | undefined;
   readonly imsi?: string;
+  /** The contents of the low and high layer compatibility elements. One that finds no room is left out. */
+  readonly llc?: Uint8Array | undefined;
+  readonly hlc?: Uint8Array | undefined;
   readonly sdp?: string;
 }
 
@@ -113,6 +122,17 @@ function writeNumber(view: DataView, at: number, number: string): void {
   writeString(view, at + 16, NUMBER_OCTETS, number.replace(/^\+/, ""));
 }
 
+export function isMnccNumber(text: string): boolean {
+  return /^\+?[\d*#abc]{1,32}$/i.test(text);
+}
+
+function readCompatibility(view: DataView, name: keyof typeof COMPATIBILITY): Partial<MnccSignal> {
+  const { field, at, room } = COMPATIBILITY[name];
+  if (!(view.getUint32(AT.fields, true) & field) || at + room >= view.byteLength) return {};
+  const length = Math.min(view.getUint8(at), room);
+  return length === 0 ? {} : { [name]: Uint8Array.from({ length }, (_, i) => view.getUint8(at + 1 + i)) };
+}
+
 function readSignal(view: DataView, type: MnccSignal["type"]): MnccSignal {
   const fields = view.getUint32(AT.fields, true);
   return {
@@ -126,6 +146,8 @@ function readSignal(view: DataView, type: MnccSignal["type"]): MnccSignal {
     cause: fields & FIELD.cause ? view.getInt32(AT.cause + 16, true) & 0x7f : undefined,
     imsi: readString(view, AT.imsi, IMSI_OCTETS),
     sdp: readString(view, AT.sdp, SDP_OCTETS),
+    ...readCompatibility(view, "llc"),
+    ...readCompatibility(view, "hlc"),
   };
 }
 
@@ -141,6 +163,13 @@ function writeSignal(view: DataView, message: MnccSignal): void {
     fields |= FIELD[party];
     writeNumber(view, AT[party], number);
   }
+  for (const name of ["llc", "hlc"] as const) {
+    const { field, at, room } = COMPATIBILITY[name];
+    const contents = message[name];
+    if (!contents || contents.length > room || view.byteLength < SIGNAL_OCTETS) continue;
+    fields |= field;
+    [contents.length, ...contents].forEach((octet, i) => view.setUint8(at + i, octet));
+  }
   if (message.cause !== undefined) {
     fields |= FIELD.cause;
     // GSM 04.08 10.5.4.11: from the public network serving the local user, in GSM coding.
@@ -155,6 +184,16 @@ function writeSignal(view: DataView, message: MnccSignal): void {
   view.setInt32(AT.emergency, message.emergency ? 1 : 0, true);
   writeString(view, AT.imsi, IMSI_OCTETS, message.imsi);
   writeString(view, AT.sdp, SDP_OCTETS, message.sdp);
+}
+
+/** What any message starts with, even one that is not decoded here. A BRIDGE names a second call. */
+export function mnccHeader(datagram: Uint8Array): { type: string; callref: number; bridged?: number } {
+  const view = new DataView(datagram.buffer, datagram.byteOffset, datagram.length);
+  const word = (index: number): number =>
+    datagram.length >= 4 * index + 4 ? view.getUint32(4 * index, true) : 0;
+  const other = Object.entries(OTHER_TYPES).find(([, value]) => value === word(0))?.[0];
+  const type = SIGNAL_TYPES[word(0) - FIRST_SIGNAL_TYPE] ?? other ?? `0x${word(0).toString(16)}`;
+  return { type, callref: word(1), ...(type === "BRIDGE" && { bridged: word(2) }) };
 }
 
 /** Reads one datagram. It never throws. */

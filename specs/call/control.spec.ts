@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { stepCall } from "../../src/core/call/control.js";
-import { start, TO_HOST, TO_TRUNK } from "./calls.js";
+import { accessVia } from "../../src/core/negotiation/access.js";
+import { bearer, PEER, start, TO_HOST, TO_TRUNK, trunk } from "./calls.js";
 
 const LOCAL = { mobile: { address: "127.0.0.1", port: 20000 }, fixed: { address: "127.0.0.1", port: 20002 } };
 const REMOTE = { address: "127.0.0.1", port: 4002, codec: "CLEARMODE", payloadType: 120 };
@@ -15,7 +16,7 @@ const ACTIVE = [...CHANNEL, fixed("answered"), mobile("connected")];
 /** The effects in short, without progress and timers. */
 function brief(effects) {
   return effects.flatMap((effect) => {
-    if (effect.type === "caller" || effect.type === "media") return effect.command.type;
+    if (effect.type === "party" || effect.type === "media") return effect.command.type;
     if (effect.type === "clear") return `clear ${effect.side} ${effect.cause.value}`;
     if (effect.type === "record") return `record ${effect.record.clearedBy} ${effect.record.cause}`;
     return effect.type === "dial" ? "dial" : [];
@@ -38,7 +39,12 @@ describe("a mobile-originated call", () => {
     "dials only when the channel and our ports are both there",
     ([first, second]) => {
       expect(after(TO_TRUNK, [], first)).toEqual([]);
-      expect(brief(after(TO_TRUNK, [first], second))).toEqual(["connect-rtp", "connect-media", "dial"]);
+      expect(brief(after(TO_TRUNK, [first], second))).toEqual([
+        "run",
+        "connect-rtp",
+        "connect-media",
+        "dial",
+      ]);
     },
   );
 
@@ -46,7 +52,7 @@ describe("a mobile-originated call", () => {
     const events = [
       fixed("alerting"),
       fixed("alerting"),
-      fixed("media", { remote: REMOTE }),
+      fixed("media", { remote: { ...REMOTE, codec: "PCMU" } }),
       fixed("answered"),
       mobile("connected"),
       mobile("connected"),
@@ -56,6 +62,7 @@ describe("a mobile-originated call", () => {
 
   it("answers when a host accepts the connection", () => {
     expect(brief(after(TO_HOST, [], ...CHANNEL, media("host-connected")))).toEqual([
+      "run",
       "connect-rtp",
       "connect-media",
       "alert",
@@ -70,7 +77,7 @@ describe("a mobile-originated call", () => {
   ])("with withheld = %s gives the trunk the calling number %s", (withheld, calling) => {
     expect(
       after({ ...TO_TRUNK, withheld }, [], ...CHANNEL).find(({ type }) => type === "dial"),
-    ).toMatchObject({ calling, called: "555", codecs: ["PCMU"] });
+    ).toMatchObject({ calling, called: "555", media: { codecs: ["PCMU"] } });
   });
 
   it.each([
@@ -142,41 +149,77 @@ describe("clearing", () => {
 });
 
 describe("in any order of events", () => {
-  const sideEvents = (side) => [side("media", { remote: REMOTE }), side("cleared", { cause: cause(16) })];
-  const event = fc.constantFrom(
-    ...sideEvents(mobile),
-    ...sideEvents(fixed),
-    ...ACTIVE,
-    ...ACTIVE,
-    fixed("alerting"),
-    ...["host-connected", "drained", "closed"].map((type) => media(type)),
+  const AUDIO = { ...REMOTE, codec: "PCMU", payloadType: 0 };
+  const SDP = "c=IN IP4 127.0.0.1\r\nm=audio 4000 RTP/AVP 0\r\n";
+  const offer = { sdp: SDP, formats: [AUDIO, REMOTE] };
+  const access = accessVia({ name: "north", peer: PEER });
+  const SPEECH = { transfer: "speech" };
+  const alternate = { bearers: [SPEECH, bearer("1,0,0")], repeat: "circular" };
+  const numbers = [
+    { called: "10", bearer: { bearers: [bearer("1,0,0")] } },
+    { called: "11", via: access.via },
+    { called: "12", via: access.via, bearer: alternate },
+  ];
+  const fromTrunk = (called) => ({ called, offer, origin: trunk(["PCMU", "CLEARMODE"]) });
+  const SETUPS = [
+    TO_HOST,
+    TO_TRUNK,
+    { ...TO_HOST, called: "10" },
+    { called: "555", access, offer },
+    { called: "555", access, offer, gsm: alternate },
+    { called: "555", bearer: SPEECH },
+    ...["10", "11", "12"].map(fromTrunk),
+    { called: "10", origin: { kind: "port", number: numbers[0], peer: LOCAL.fixed, descriptor: 9 } },
+  ];
+
+  const sideEvents = (side) => [
+    ...[REMOTE, AUDIO].map((remote) => side("media", { remote })),
+    ...[REMOTE, AUDIO].map((format) => side("modify", { reverse: false, formats: [format] })),
+    ...[undefined, { bearers: [bearer("1,0,0")] }].map((gsm) => side("confirmed", { gsm })),
+    ...["alerting", "answered", "connected"].map((type) => side(type)),
+    side("sdp", { sdp: SDP }),
+  ];
+  const harmless = fc.constantFrom(
+    ...[mobile, fixed].flatMap(sideEvents),
+    ...CHANNEL,
+    media("recognised", { userRate: 9600, nonTransparent: true }),
+    ...["host-connected", "drained"].map((type) => media(type)),
+  );
+  const fatal = fc.constantFrom(
+    ...[mobile, fixed].map((side) => side("cleared", { cause: cause(16) })),
     ...["mobile", "fixed"].map((side) => media("leg-ended", { side, by: "gateway", cause: cause(102) })),
+    media("closed"),
     media("failed", { cause: cause(41) }),
     gateway("timeout"),
   );
+  const events = fc.array(fc.oneof({ arbitrary: harmless, weight: 30 }, fatal), {
+    maxLength: 150,
+    size: "max",
+  });
 
   it("a timer runs in every phase but the active one, and the call ends with both sides cleared and one record", () => {
+    const reached = new Set();
     fc.assert(
-      fc.property(
-        fc.constantFrom(TO_HOST, TO_TRUNK),
-        fc.array(event, { maxLength: 20, size: "max" }),
-        (setup, events) => {
-          let [call, all] = start(setup);
-          for (const input of [...events, gateway("hang-up", { cause: cause(41) }), gateway("timeout")]) {
-            const [next, effects] = stepCall(Object.freeze(call), input, 0);
-            [call, all] = [next, [...all, ...effects]];
-            const timerRuns = all.findLast(({ type }) => type === "timer").ms !== undefined;
-            expect(timerRuns).toBe(!["active", "ended"].includes(call.phase.name));
-          }
-          const words = brief(all).map((text) => text.replace(/ \d+$/, ""));
-          expect(words.filter((word) => word.startsWith("record"))).toHaveLength(1);
-          expect(words).toEqual(expect.arrayContaining(["clear mobile", "clear fixed", "close"]));
-          // A second SETUP_RSP would make OsmoMSC end the call three minutes later.
-          for (const once of ["answer", "dial", "connect-host", "close"])
-            expect(words.filter((word) => word === once).length).toBeLessThan(2);
-        },
-      ),
-      { numRuns: 1000 },
+      fc.property(fc.constantFrom(...SETUPS), events, (setup, inputs) => {
+        let [call, all] = start(setup, { numbers });
+        // A speech call has no media to report.
+        const possible = inputs.filter(({ from }) => from !== "media" || !call.admission.passThrough);
+        for (const input of [...possible, gateway("hang-up", { cause: cause(41) }), gateway("timeout")]) {
+          const [next, effects] = stepCall(Object.freeze(call), input, 0);
+          [call, all] = [next, [...all, ...effects]];
+          reached.add(call.phase.name);
+          const timerRuns = all.findLast(({ type }) => type === "timer").ms !== undefined;
+          if (timerRuns === ["active", "ended"].includes(call.phase.name)) throw new Error(call.phase.name);
+        }
+        const words = brief(all).map((text) => text.replace(/ \d+$/, ""));
+        expect(words.filter((word) => word.startsWith("record"))).toHaveLength(1);
+        expect(words).toEqual(expect.arrayContaining(["clear mobile", "clear fixed", "close"]));
+        // A second SETUP_RSP would make OsmoMSC end the call three minutes later.
+        for (const once of ["answer", "dial", "connect-host", "hand-over", "close"])
+          expect(words.filter((word) => word === once).length).toBeLessThan(2);
+      }),
+      { numRuns: 1500 },
     );
+    expect(reached.size).toBe(9);
   });
 });

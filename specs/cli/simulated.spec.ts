@@ -1,4 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { connect } from "node:net";
+import { text } from "node:stream/consumers";
 import { describe, expect, test, vi } from "vitest";
 import { testData } from "../support/bench.js";
 import { iwf, runGateway, spawnIwf, writeConfig } from "../support/iwf.js";
@@ -73,6 +75,28 @@ describe.concurrent("the commands with a simulated mobile", () => {
     expect(String(host.connections[0].received)).toBe("guest\r");
   });
 
+  test("iwf dial --answer takes a head-end's call, and a second mobile's number is unknown", async () => {
+    const numbers = ["1001", "1002"].map((called) => ({ called, listen: "tcp:127.0.0.1:0", calling: "77" }));
+    const written = await writeConfig({ numbers });
+    const gateway = await runGateway(written);
+    const run = spawnIwf("dial", "--answer", "-c", written.file);
+    run.child.stdin.write("reading");
+    await until(() => run.stderr.includes("Waiting"));
+    await gateway.healthy();
+    const [headEnd, other] = ["1001", "1002"].map((called) => connect(gateway.portOf(called), "127.0.0.1"));
+    headEnd.write("request");
+    expect(await text(other)).toBe("");
+    await until(() => run.stdout.length === 7);
+    run.child.stdin.end();
+    expect([await text(headEnd), String(run.stdout), (await run.exited).code]).toEqual([
+      "reading",
+      "request",
+      0,
+    ]);
+    expect(run.stderr).toMatch(/RING from 77\nCONNECT 9600\n/);
+    expect((await gateway.recordTo("1002")).cause).toBe(18);
+  });
+
   test("iwf dial hangs up on SIGINT", async () => {
     const run = spawnIwf("dial", "2323", "--bearer", "71,0,0");
     await until(() => run.stderr.includes("CONNECT"));
@@ -91,7 +115,7 @@ describe.concurrent("the commands with a simulated mobile", () => {
     const msc = new MscPeer(mncc);
     expect(await iwf("dial", "23", "-c", file)).toMatchObject({
       code: 1,
-      stderr: expect.stringMatching(/^An MSC already listens on/),
+      stderr: expect.stringMatching(/^An MSC or a gateway already listens on/),
     });
     expect(existsSync(mncc)).toBe(true);
     msc.close();
@@ -101,6 +125,7 @@ describe.concurrent("the commands with a simulated mobile", () => {
   });
 
   test.each([
+    [["--answer"], /needs -c/],
     [["555-1234"], /is not a number/],
     [["1", "--bearer", "99,0,0"], /Expected an AT\+CBST speed/],
     [["1", "--format", "9N1"], /as in 8N1/],

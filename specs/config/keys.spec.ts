@@ -8,7 +8,12 @@ const inProject = (path) => resolve(import.meta.dirname, "../..", path);
 const udp = (host, port) => ({ transport: "udp", host, port });
 
 test("a file in flow style gives every value", () => {
-  const pstn = { name: "pstn", peer: udp("127.0.0.1", 5070), codecs: ["PCMA", "CLEARMODE"] };
+  const pstn = {
+    name: "pstn",
+    peer: udp("127.0.0.1", 5070),
+    codecs: ["PCMA", "CLEARMODE"],
+    withoutClearmode: "refuse",
+  };
   const config = configOf(`
 sip:
   listen: [udp:127.0.0.1:5060]
@@ -28,16 +33,17 @@ numbers:
     admin: { listen: { address: "127.0.0.1", port: 8080 } },
     records: "/etc/iwf/calls.jsonl",
     trunks: [pstn],
-    numbers: [{ called: "4930100", mobile: "1001", bearer: { modem: "V.32", userRate: 9600 } }],
+    numbers: [
+      { called: "4930100", mobile: "1001", bearer: { bearers: [{ modem: "V.32", userRate: 9600 }] } },
+    ],
   });
   expect(config.routes).toStrictEqual([
     {
       called: "2323",
       to: { kind: "tcp", host: "127.0.0.1", port: 2323 },
-      flowControl: "outband",
       parity: "strip",
     },
-    { called: "*", to: { kind: "trunk", trunk: pstn }, flowControl: "outband", parity: "strip" },
+    { called: "*", to: { kind: "trunk", trunk: pstn }, parity: "strip" },
   ]);
 });
 
@@ -47,7 +53,7 @@ describe("defaults", () => {
     "sip:\nrtp: {}\nadmin:\nrecords:\ntrunks:\nroutes: ~\nnumbers: []\nmedia:\nlog:\n  level:\n",
   ])("fill what is absent or empty: %j", (text) => {
     expect(configOf(text)).toStrictEqual({
-      mobile: { mncc: "/run/mncc" },
+      mobile: { mncc: "/run/mncc", peers: [] },
       sip: { listen: [] },
       rtp: { address: "127.0.0.1", ports: { first: 20000, last: 29999 } },
       admin: undefined,
@@ -55,6 +61,8 @@ describe("defaults", () => {
       trunks: [],
       routes: [],
       numbers: [],
+      subscribers: [],
+      modems: { size: 240, carrierWaitMs: 60_000, guardTone: 0, errorControl: true, compression: true },
       rlp: { t1Ms: 780, n2: 6, window: 61, compression: true },
       media: { workers: undefined },
       log: { level: "info" },
@@ -64,7 +72,9 @@ describe("defaults", () => {
   test("a trunk brings a listener, port 5060 and both G.711 laws", () => {
     const { sip, trunks } = configOf("trunks: { a: { peer: udp:sip.example } }");
     expect(sip.listen).toEqual([udp("127.0.0.1", 5060)]);
-    expect(trunks).toEqual([{ name: "a", peer: udp("sip.example", 5060), codecs: ["PCMA", "PCMU"] }]);
+    expect(trunks).toEqual([
+      { name: "a", peer: udp("sip.example", 5060), codecs: ["PCMA", "PCMU"], withoutClearmode: "refuse" },
+    ]);
   });
 });
 
@@ -83,6 +93,21 @@ test.each([
       routes: [
         { to: { kind: "telnet" }, flowControl: "xon-xoff" },
         { to: { kind: "rfc2217" }, parity: "pass" },
+      ],
+    },
+  ],
+  ["modems: { guardTone: 1800, carrierWait: 5 }", { modems: { guardTone: 1800, carrierWaitMs: 5000 } }],
+  ["subscribers: [{ mobile: 1*, services: BS26 }]", { subscribers: [{ mobile: "1*", services: ["bs26"] }] }],
+  [
+    "routes: [{ called: 1, to: Mobile }, { called: 2, to: mobile:+49, bearer: A1B88921156380 }]",
+    { routes: [{ to: { kind: "mobile" } }, { to: { number: "+49" }, bearer: { userRate: 9600 } }] },
+  ],
+  [
+    "numbers:\n- { called: 1, listen: 127.0.0.1:1 }\n- { called: 2, bearer: 'Speech THEN 7,0,1' }",
+    {
+      numbers: [
+        { listen: { address: "127.0.0.1", port: 1 } },
+        { bearer: { repeat: "sequential", bearers: [{ transfer: "speech" }, { modem: "V.32" }] } },
       ],
     },
   ],
@@ -122,12 +147,22 @@ describe("warnings", () => {
     ]);
   });
 
-  test("say that there are no routes and that numbers are not served", () => {
-    expect(warningsOf("numbers: [{ called: 1, mobile: 2, bearer: '71,0,0' }]")).toEqual([
+  test("say that there are no routes, unless there are numbers", () => {
+    expect(warningsOf("")).toEqual([
       "iwf.yaml:1: routes: there are no routes, so every call will be refused",
-      "iwf.yaml:2: numbers: calls to mobiles are not served by this version",
+    ]);
+    expect(warningsOf("numbers: [{ called: 1 }, { called: 1 }]")).toEqual([
+      'iwf.yaml:2: numbers[1]: never used, because numbers[0] ("1") takes its calls first',
     ]);
   });
+});
+
+test("an MSC on SIP can stand in the place of MNCC, but not under a speech socket", () => {
+  const peers = { North: { peer: "udp:h" } };
+  const { config } = accepted(decodeConfig({ mobile: { peers }, numbers: [{ called: 1, via: "north" }] }));
+  expect(config).toMatchObject({ sip: { listen: [{ port: 5060 }] }, numbers: [{ via: { name: "North" } }] });
+  expect(refused(decodeConfig({ mobile: { peers, speech: "/s" } }))[0]).toMatch(/only beside mobile.mncc/);
+  expect(refused(decodeConfig({ mobile: { mncc: "/s", speech: "/s" } }))[0]).toMatch(/a path of its own/);
 });
 
 describe("a plain object", () => {

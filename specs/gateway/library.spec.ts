@@ -19,8 +19,8 @@ describe.concurrent("the library entry", () => {
     const { stdout, code } = await endOf(program("console.log(Object.keys(iwf).join(' '))"));
     expect(code).toBe(0);
     expect(String(stdout).trim().split(" ")).toEqual([
-      ...["compileDsp", "createDsp", "decodeG711", "decodeMncc", "emptyRtpPacket", "encodeG711"],
-      ...["encodeMncc", "readRtp", "startGateway", "writeRtpHeader"],
+      ...["compileDsp", "createDsp", "decodeBearer", "decodeG711", "decodeMncc", "emptyRtpPacket"],
+      ...["encodeBearer", "encodeG711", "encodeMncc", "readRtp", "startGateway", "writeRtpHeader"],
     ]);
     expect(existsSync(join(ROOT, MANIFEST.exports["."].types))).toBe(true);
   });

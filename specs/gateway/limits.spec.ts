@@ -85,14 +85,8 @@ describe.concurrent("limits and faults", () => {
     const events = [];
     pool.listener = (call, event) =>
       events.push(`${call} ${event.type}${event.cause ? ` ${event.cause.value}` : ""}`);
-    const format = { dataBits: 8, parity: "none", stopBits: 1 };
-    const plan = {
-      format,
-      mobile: { kind: "transparent", userRate: 9600 },
-      fixed: { kind: "tcp", host: "127.0.0.1", port: 9, parity: "strip", userRate: 9600 },
-    };
     const open = (call) => (
-      pool.command(call, { type: "open", plan }),
+      pool.command(call, { type: "open", sides: ["mobile"] }),
       until(() => events.includes(`${call} opened`))
     );
     await open("a");
@@ -107,10 +101,10 @@ describe.concurrent("limits and faults", () => {
   test("iwf demo --stay goes on past its last call until it is interrupted", async () => {
     const run = spawnIwf("demo", "--stay");
     await new Promise((resolve) =>
-      run.child.stdout.on("data", () => run.stdout.includes("Call 5:") && resolve()),
+      run.child.stdout.on("data", () => run.stdout.includes("Call 7:") && resolve()),
     );
     run.child.kill("SIGINT");
     expect(await run.exited).toMatchObject({ code: 0, stderr: "" });
-    expect(run.stdout.toString()).toContain("All data arrived in 4 calls.");
+    expect(run.stdout.toString()).toContain("All data arrived in 6 calls.");
   });
 });

@@ -23,14 +23,21 @@ describe("GSM 04.08 5.2.1.2: a call that cannot be served gets DISC_REQ with a c
   });
 
   test.each([
-    ["speech", HOST, { bearer: { transfer: 0, speech_ver: 0 } }, 65, /speech/],
-    ["speech to a trunk", TRUNK, { bearer: { transfer: 0, speech_ver: 0 } }, 65, /speech/],
-    ["an emergency call", "", { setup: { emergency: true, bearer: undefined } }, 65, /speech/],
+    ["speech to a host", HOST, { bearer: { transfer: 0, speech_ver: 0 } }, 65, /speech/],
+    [
+      "an emergency call with no number",
+      "",
+      { setup: { emergency: true, bearer: undefined } },
+      28,
+      /no called number/,
+    ],
     ["no bearer capability", HOST, { setup: { bearer: undefined } }, 65, /there is none/],
     ["fax", HOST, { bearer: { transfer: 3, async: 0, rate_adaption: 0 } }, 65, /Fax/],
     ["another transfer capability", HOST, { bearer: { transfer: 5 } }, 65, /transfer capability 5/],
     ["packet mode", HOST, { bearer: { mode: 1 } }, 65, /transfer mode 1/],
-    ["synchronous", HOST, { bearer: { async: 0 } }, 65, /Synchronous/],
+    ["synchronous non-transparent", HOST, { bearer: { async: 0, transp: 1 } }, 65, /[Ss]ynchronous/],
+    ["synchronous 300 bit/s", HOST, { bearer: { async: 0, user_rate: 1 } }, 65, /synchronous.* 300/i],
+    ["digital data without CLEARMODE", TRUNK, {}, 65, /needs CLEARMODE/],
     ["X.31", HOST, { bearer: { rate_adaption: 2 } }, 65, /X\.31/],
     ["V.120", HOST, { bearer: { rate_adaption: 3, transp: 1 } }, 65, /V\.120/],
     ["12000 bit/s", HOST, { bearer: { user_rate: 6 } }, 65, /12000/],

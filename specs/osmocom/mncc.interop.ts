@@ -39,7 +39,10 @@ function meaningOf({ type, decoded: json }) {
     return { type, callref, media, payloadType: json.payload_type, sdp };
   }
   const number = (party) => party && (party.type === 1 ? "+" : "") + party.number;
+  const contents = (ie) => ie && Uint8Array.from(Buffer.from(ie.compat, "hex").subarray(0, ie.len));
   return {
+    llc: contents(json.llc),
+    hlc: contents(json.hlc),
     ...{ type, callref, sdp, imsi, clirInvoked: false, emergency: false, cause: json.cause?.value },
     bearer: json.bearer_cap && bearerIn(json.bearer_cap),
     called: number(json.called),

@@ -10,7 +10,7 @@ const NO_CARRIER = "\r\nNO CARRIER\r\n";
 /** An interpreter on simulated time. Each step gives what the terminal was sent during it. */
 function modem({ cbst = "71,0,1", format = "8N1", compression = false, init = "ATE0\r" } = {}) {
   let [now, shown] = [0, ""];
-  const m = { data: "", dialled: [], hangUps: [] };
+  const m = { data: "", dialled: [], hangUps: [], answers: 0 };
   const bearer = { ...bearerOption(cbst), format: formatOption(format) };
   const at = new AtInterpreter(
     { bearer, compression, revision: "1.2.3" },
@@ -18,6 +18,7 @@ function modem({ cbst = "71,0,1", format = "8N1", compression = false, init = "A
       toTerminal: (text) => (shown += text),
       toCall: (octets) => (m.data += Buffer.from(octets).toString("latin1")),
       dial: (called, settings) => m.dialled.push({ called, ...settings }),
+      answer: () => m.answers++,
       hangUp: (cause) => m.hangUps.push(cause),
     },
   );
@@ -28,6 +29,7 @@ function modem({ cbst = "71,0,1", format = "8N1", compression = false, init = "A
     wait: (ms) => step(() => at.tick((now += ms))),
     unheard: (ms) => step(() => at.tickUnheard((now += ms))),
     connect: (rate = 9600, nonTransparent = true) => step(() => at.connected(rate, nonTransparent, now)),
+    ring: (calling) => step(() => at.ring(calling, true, now)),
     clear: (cause = 16) => step(() => at.cleared(cause, now)),
     escape: () => steps.wait(1000) + steps.type("+++") + steps.wait(1000),
   };
@@ -272,5 +274,32 @@ describe("random input", () => {
       }),
       { numRuns: 300 },
     );
+  });
+});
+
+describe("V.250 6.3.4: a call to the mobile", () => {
+  const RING = "\r\nRING\r\n";
+
+  it("rings every 3 s until A answers it", () => {
+    const m = modem();
+    expect([m.ring("77"), m.wait(2999), m.wait(1), m.type("ATD1\r")]).toEqual([RING, "", RING, ERROR]);
+    expect([m.type("ATA\r"), m.answers, m.wait(3000)]).toEqual(["", 1, ""]);
+    expect(m.connect()).toBe("\r\nCONNECT 9600\r\n");
+  });
+
+  it("is answered after the rings of S0, and shown as +CRC and +CLIP ask", () => {
+    const m = modem({ init: "ATE0S0=2+CRC=1;+CLIP=1\r" });
+    expect(m.ring("+4930")).toBe('\r\n+CRING: REL ASYNC\r\n\r\n+CLIP: "+4930",145\r\n');
+    expect(m.answers).toBe(0);
+    m.wait(3000);
+    expect(m.answers).toBe(1);
+  });
+
+  it("is refused as busy by H, and stops ringing when the caller gives up", () => {
+    const m = modem();
+    m.ring();
+    expect([m.type("ATH\r"), m.hangUps, m.clear(17)]).toEqual(["", [17], OK]);
+    m.ring();
+    expect([m.clear(), m.wait(3000), m.type("ATA\r")]).toEqual([NO_CARRIER, "", NO_CARRIER]);
   });
 });

@@ -28,7 +28,7 @@ describe("RFC 3261 8.2: requests outside a call keep no state", () => {
   const noCSeq = (text) => text.replace(/CSeq: 1/, "CSeq: x");
   test.each([
     ["OPTIONS", {}, 200, "Allow: INVITE, ACK, CANCEL, BYE, OPTIONS, UPDATE"],
-    ["INVITE", { body: sdp() }, 501, 'Reason: Q.850;cause=79;text="Calls to mobiles are not served yet"'],
+    ["INVITE", { body: sdp() }, 403, "Reason: Q.850;cause=21"],
     ["REGISTER", {}, 405, "Allow: INVITE"],
     ["BYE", { to: "<sip:a@b>;tag=x" }, 481, "To: <sip:a@b>;tag=x\r\n"],
     ["INVITE", { to: "<sip:a@b>;tag=x" }, 481, "CSeq: 1 INVITE"],

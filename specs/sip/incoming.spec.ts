@@ -132,13 +132,16 @@ describe("RFC 3261 13.3: a call from a peer", () => {
     expect(events).toMatchObject([{ type: "cleared", cause: { value: 19 } }]);
   });
 
-  test.each(["", sdp({ types: "18" })])("an INVITE with no usable offer gets 488 (%#)", async (body) => {
-    const onInvite = vi.fn();
-    const { peer } = await rig({ onInvite });
-    peer.request("INVITE", { body });
-    expect(await peer.rest()).toEqual(["488"]);
-    expect(onInvite).not.toHaveBeenCalled();
-  });
+  test.each(["", sdp({ port: 0 }), sdp({ address: "0.0.0.0" })])(
+    "an INVITE with no usable offer gets 488 (%#)",
+    async (body) => {
+      const onInvite = vi.fn();
+      const { peer } = await rig({ onInvite });
+      peer.request("INVITE", { body });
+      expect(await peer.rest()).toEqual(["488"]);
+      expect(onInvite).not.toHaveBeenCalled();
+    },
+  );
 
   test("a handler that throws costs only its own call", async () => {
     const { peer, logged } = await rig({

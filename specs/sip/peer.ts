@@ -149,12 +149,12 @@ export async function openPeer(target, host = "127.0.0.1") {
 }
 
 /** An endpoint and a peer on loopback, with the stack's timers under the test's control. */
-export async function rig({ host = "127.0.0.1", listen = [host], ...options } = {}) {
+export async function rig({ host = "127.0.0.1", listen = [host], onInvite, ...options } = {}) {
   vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "setInterval", "clearInterval"] });
   const logged = [];
   const log = pino({ level: "debug" }, { write: (line) => logged.push(JSON.parse(line)) });
   const addresses = listen.map((address) => ({ transport: "udp", host: address, port: 0 }));
-  const endpoint = await SipEndpoint.open({ listen: addresses, log, ...options });
+  const endpoint = await SipEndpoint.open({ listen: addresses, log, admit: () => onInvite, ...options });
   const peer = await openPeer(endpoint.addresses.at(-1).port, host);
   const errors = () => logged.filter(({ level }) => level >= 50);
   onTestFinished(async () => {
@@ -169,10 +169,15 @@ export async function rig({ host = "127.0.0.1", listen = [host], ...options } = 
     if (errors().length > 0) throw new Error(JSON.stringify(errors()));
   });
 
-  function dial({ peer: address, ...request } = {}, onEvent = () => {}) {
+  function dial({ peer: address, codecs = ["PCMA", "PCMU"], ...request } = {}, onEvent = () => {}) {
     const events = [];
     const trunk = { name: "pstn", peer: { transport: "udp", host, port: peer.port, ...address }, codecs: [] };
-    const defaults = { trunk, called: "123", calling: "1001", codecs: ["PCMA", "PCMU"], media: MEDIA };
+    const defaults = {
+      to: { kind: "trunk", trunk },
+      called: "123",
+      calling: "1001",
+      media: { local: MEDIA, codecs },
+    };
     const { promise: cleared, resolve } = deferred();
     const party = endpoint.dial({ ...defaults, ...request }, (event) => {
       events.push(event);

@@ -17,7 +17,11 @@ const local = (port) => ({ transport: "udp", host: "127.0.0.1", port });
 const passed = (calls) => ({ code: 0, successful: calls, failed: 0 });
 
 async function open(onInvite) {
-  const endpoint = await SipEndpoint.open({ listen: [local(0)], log: pino({ level: "silent" }), onInvite });
+  const endpoint = await SipEndpoint.open({
+    listen: [local(0)],
+    log: pino({ level: "silent" }),
+    admit: () => onInvite,
+  });
   onTestFinished(() => endpoint.close());
   return endpoint;
 }
@@ -25,7 +29,12 @@ async function open(onInvite) {
 /** Resolves with the call's events when it is cleared, or when we clear it at the event `until`. */
 function call(endpoint, port, { until, called = "123" } = {}) {
   const trunk = { name: "sipp", peer: local(port), codecs: ["PCMA", "PCMU"] };
-  const request = { trunk, called, calling: "1001", codecs: trunk.codecs, media: MEDIA };
+  const request = {
+    to: { kind: "trunk", trunk },
+    called,
+    calling: "1001",
+    media: { local: MEDIA, codecs: trunk.codecs },
+  };
   const events = [];
   return new Promise((resolve) => {
     const party = endpoint.dial(request, (event) => {

@@ -1,5 +1,6 @@
 /** `iwf run` between an MSC peer and TCP hosts. All of it ends with the test file. */
 
+import { expect } from "vitest";
 import { runGateway, writeConfig } from "./iwf.js";
 import { MscPeer } from "./msc-peer.js";
 import { randomOctets } from "./random.js";
@@ -54,4 +55,25 @@ export async function exchange({ mobile, host }, seconds = 1) {
       `${length} bytes each way: the host has ${host.received.length}, the mobile ${mobile.received.length}`,
   );
   return { up, down };
+}
+
+/** Gives a TCP connection, as from `openHost`, the shape of a terminal. */
+export const terminalOf = (connection) => ({
+  write: (octets) => connection.socket.write(octets),
+  get received() {
+    return connection.received;
+  },
+});
+
+/** Sends `length` bytes both ways at once between two terminals, and expects just those to arrive. */
+export async function expectDataBothWays(a, b, length = 600) {
+  const [ab, ba] = [3, 4].map((seed) => testData(length, seed));
+  const [atA, atB] = [a.received.length, b.received.length];
+  a.write(ab);
+  b.write(ba);
+  await until(
+    () => a.received.length >= atA + length && b.received.length >= atB + length,
+    () => `${length} bytes each way: there are ${a.received.length - atA} and ${b.received.length - atB}`,
+  );
+  expect([a.received.subarray(atA), b.received.subarray(atB)]).toEqual([ba, ab]);
 }

@@ -103,6 +103,13 @@ export async function runGateway({ file, config }) {
     /** Waits for the record of a call of the MSC peer. */
     recordOf: ({ calling }) =>
       until(() => records().find((record) => record.calling === calling), `the record of ${calling}`),
+    /** Waits for the record of a call to a number. */
+    recordTo: (called) =>
+      until(() => records().find((record) => record.called === called), `the record to ${called}`),
+    sipPort: () => Number(/:(\d+)$/.exec(log().find(({ msg }) => msg.startsWith("SIP listens")).msg)[1]),
+    /** The TCP port of a number. */
+    portOf: (called) =>
+      Number(/:(\d+)$/.exec(log().find(({ msg }) => msg.startsWith(`Calls to ${called} are`)).msg)[1]),
     healthy: () => until(async () => (await get("/healthz")).status === 200, "a healthy gateway"),
   });
 }

@@ -2,6 +2,7 @@
 
 // prettier-ignore
 const TYPES = {
+  SETUP_REQ: 0x101, SETUP_CNF: 0x104, SETUP_COMPL_REQ: 0x105, CALL_CONF_IND: 0x107, ALERT_IND: 0x10b, REJ_IND: 0x128,
   SETUP_IND: 0x102, SETUP_RSP: 0x103, SETUP_COMPL_IND: 0x106, CALL_PROC_REQ: 0x108, ALERT_REQ: 0x10a,
   DISC_REQ: 0x10e, DISC_IND: 0x10f, REL_REQ: 0x110, REL_IND: 0x111, REL_CNF: 0x112, START_DTMF_IND: 0x115,
   START_DTMF_REJ: 0x117, MODIFY_IND: 0x11b, MODIFY_REJ: 0x11e, HOLD_IND: 0x11f, HOLD_REJ: 0x121,
@@ -79,6 +80,8 @@ export function readMncc(datagram) {
   const type = Object.keys(TYPES).find((name) => TYPES[name] === word(0)) ?? `0x${word(0).toString(16)}`;
   const head = { type, callref: octets.readUInt32LE(4), octets };
   if (word(0) === 0x400) return { type: "HELLO", octets };
+  // A speech frame, or another message that is not a whole struct.
+  if (octets.length < 144) return head;
   if (type.startsWith("RTP_")) {
     const address = octets.subarray(12, 16).join(".");
     return { ...head, address, port: octets.readUInt16BE(10), payloadType: word(136), sdp: text(144) };
@@ -88,6 +91,9 @@ export function readMncc(datagram) {
     ...head,
     bearer: word(8) & 0x1 ? bearer : undefined,
     cause: word(8) & 0x20 ? word(328) : undefined,
+    called: word(8) & 0x2 ? text(120) : undefined,
+    calling: word(8) & 0x4 ? text(172) : undefined,
+    llc: word(8) & 0x10000 ? octets.toString("hex", 1875, 1875 + octets[1874]) : undefined,
     sdp: text(850),
   };
 }

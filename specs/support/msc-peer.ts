@@ -79,12 +79,21 @@ class PeerCall {
     if (this.cause !== undefined || this.options.manual) return;
     const { port } = this.socket.address();
     const { payloadType } = this.options;
-    if (message.type === "CALL_PROC_REQ")
+    if (message.type === "SETUP_REQ") {
+      this.send("CALL_CONF_IND", { bearer: this.options.confirms });
+      this.send("ALERT_IND");
+    }
+    if (message.type === "SETUP_COMPL_REQ") {
+      this.noisyUntil = this.blocks + NOISY_BLOCKS;
+      this.mobile.connected?.();
+    }
+    if (message.type === (this.types[0] === "SETUP_REQ" ? "RTP_CREATE" : "CALL_PROC_REQ"))
       this.send("RTP_CREATE", { port, payloadType, sdp: sdpFor(port, payloadType) });
     if (message.type === "RTP_CONNECT") {
       this.remotePort = message.port;
       this.socket.send(Buffer.of(0x23), message.port, "127.0.0.1");
       this.stopClock = everyBlock(() => this.tick());
+      if (this.types[0] === "SETUP_REQ" && this.options.answers !== false) this.send("SETUP_CNF");
     }
     if (message.type === "ALERT_REQ" || message.type === "SETUP_RSP")
       this.noisyUntil = this.blocks + NOISY_BLOCKS;
@@ -123,6 +132,7 @@ export class MscPeer {
   connections = 0;
 
   private calls = new Map();
+  private expected = new Map();
   private app;
   private server;
 
@@ -139,6 +149,8 @@ export class MscPeer {
       socket.onMessage = (datagram) => {
         const message = readMncc(datagram);
         this.messages.push(message);
+        const paged = message.type === "SETUP_REQ" && this.expected.get(message.called)?.shift();
+        if (paged) this.calls.set((paged.callref = message.callref), paged);
         this.calls.get(message.callref)?.receive(message);
       };
       socket.send(hello);
@@ -168,6 +180,16 @@ export class MscPeer {
       sdp: sdpFor(socket.address().port, header.payloadType),
       ...setup,
     });
+    return call;
+  }
+
+  /**
+   * Readies a mobile for one call to `number`. The options are those of `dial`,
+   * with `confirms` for the fields of a bearer in CALL CONFIRMED, and `answers: false` to ring for ever.
+   */
+  async expect(number, options = {}) {
+    const call = await this.open(options);
+    this.expected.set(number, [...(this.expected.get(number) ?? []), call]);
     return call;
   }
 

@@ -127,6 +127,8 @@ export class NaiveRlpMobile {
   private hear({ type, ns, nr, poll, info }) {
     if (nr === undefined) {
       if (type !== "NULL") this.heard.push(type);
+      // It cannot reset its link, so it takes a repeat, which a stalled test process provokes, as lost.
+      if (type === "SABM" && this.up) return;
       if (type === "SABM" || type === "DISC") this.say({ type: "UA", final: true });
       if (type === "SABM" || type === "DISC") this.up = type === "SABM";
       return;

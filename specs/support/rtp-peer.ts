@@ -3,9 +3,9 @@
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
 
-export async function openUdp(port = 0) {
+export async function openUdp(port = 0, address = "127.0.0.1") {
   const socket = createSocket("udp4");
-  await once(socket.bind(port, "127.0.0.1"), "listening");
+  await once(socket.bind(port, address), "listening");
   return socket.on("error", () => undefined);
 }
 

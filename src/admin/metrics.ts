@@ -7,6 +7,7 @@ export interface GatewayStatus {
   /** Why the gateway takes no calls, or undefined if it does. */
   readonly problem: string | undefined;
   readonly calls: number;
+  readonly modems: number;
 }
 
 export class Metrics {
@@ -31,6 +32,7 @@ export class Metrics {
     };
     gauge("iwf_ready", "1 while the gateway takes calls.", () => Number(status().problem === undefined));
     gauge("iwf_calls_active", "Calls in progress.", () => status().calls);
+    gauge("iwf_modems_active", "Modems of the pool that calls hold.", () => status().modems);
     const counter = <Label extends string>(name: string, help: string, label: Label): Counter<Label> =>
       new Counter({ name, help, labelNames: [label], registers });
     this.calls = counter("iwf_calls_total", "Ended calls, by cause value.", "cause");

@@ -20,7 +20,9 @@ export async function attachMsc(file: string | undefined): Promise<AttachedMsc> 
   if (file === undefined) return openNetwork(log, (stream) => stream.pipe(stream));
 
   const config = readConfig(file);
-  const msc = new SimulatedMsc(config.mobile.mncc, config.rtp.address);
+  const { mncc } = config.mobile;
+  if (mncc === undefined) throw new Error(`The simulated MSC needs mobile.mncc, which ${file} does not set.`);
+  const msc = new SimulatedMsc(mncc, config.rtp.address);
   let gateway: Gateway | undefined;
   const close = async (): Promise<void> => {
     await gateway?.close();
@@ -28,9 +30,7 @@ export async function attachMsc(file: string | undefined): Promise<AttachedMsc> 
   };
   try {
     if (!(await msc.attached(RUNNING_GATEWAY_WAIT_MS))) {
-      process.stderr.write(
-        `No running gateway came to ${config.mobile.mncc}, so one is started from ${file}.\n`,
-      );
+      process.stderr.write(`No running gateway came to ${mncc}, so one is started from ${file}.\n`);
       gateway = await openGateway(config, log);
       await msc.attached(RUNNING_GATEWAY_WAIT_MS);
     }

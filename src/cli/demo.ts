@@ -1,12 +1,13 @@
 /** `iwf demo`: calls through a real gateway, with the data compared both ways. */
 
 import { randomBytes } from "node:crypto";
+import { connect } from "node:net";
 import type { Duplex } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { CAUSE } from "../../codecs/cause.js";
 import { createLog } from "../gateway/log.js";
-import { HOST_NUMBER, openNetwork } from "../sim/network.js";
-import type { SimulatedMsc } from "../sim/msc.js";
+import type { MscCall } from "../sim/msc-call.js";
+import { HOST_NUMBER, METER_NUMBER, openNetwork, type Network } from "../sim/network.js";
 import { bearerOption, formatOption } from "./options.js";
 import { interrupted } from "./signals.js";
 
@@ -25,6 +26,8 @@ const CALLS: readonly DemoCall[] = [
   { title: "non-transparent 9600 bit/s to a TCP host", called: HOST_NUMBER, cbst: "71,0,1", format: "8N1", octets: 2000, clearedBy: "mobile" },
   { title: "transparent 9600 bit/s to a TCP host", called: HOST_NUMBER, cbst: "71,0,0", format: "8N1", octets: 1500, clearedBy: "mobile" },
   { title: "transparent 4800 bit/s 7E1 on a half-rate channel to a TCP host, which hangs up", called: HOST_NUMBER, cbst: "70,0,0", format: "7E1", halfRate: true, octets: 500, clearedBy: "far end" },
+  { title: "transparent 9600 bit/s over a SIP trunk to an ISDN terminal", called: "5554321", cbst: "71,0,0", format: "8N1", octets: 1000, clearedBy: "mobile" },
+  { title: "a TCP head-end polls a mobile, non-transparent at 9600 bit/s", called: METER_NUMBER, cbst: "71,0,1", format: "8N1", octets: 1000, clearedBy: "far end" },
   { title: "transparent 300 bit/s over a SIP trunk to a V.21 modem", called: "5551234", cbst: "1,0,0", format: "8N1", octets: 60, clearedBy: "mobile" },
 ];
 const CALL_LIMIT_MS = 60_000;
@@ -59,10 +62,27 @@ function compare(direction: string, from: Station, to: Station): boolean {
   return same;
 }
 
-async function place(plan: DemoCall, msc: SimulatedMsc, far: Station): Promise<boolean> {
+/** Gives nothing if the gateway closes the connection and calls no mobile. */
+function poll({ msc, pollingPort }: Network, far: Station): Promise<MscCall | undefined> {
+  return new Promise((resolve) => {
+    msc.handsets.set(METER_NUMBER, {
+      called(call) {
+        call.answer();
+        resolve(call);
+      },
+    });
+    const socket = connect({ host: "127.0.0.1", port: pollingPort, noDelay: true });
+    far.attach(socket.on("error", () => undefined).on("close", () => resolve(undefined)));
+  });
+}
+
+async function place(plan: DemoCall, network: Network, far: Station): Promise<boolean> {
   const mobile = new Station(plan);
   const bearer = { ...bearerOption(plan.cbst), format: formatOption(plan.format) };
-  const call = await msc.dial({ called: plan.called, bearer, halfRate: plan.halfRate ?? false });
+  const call = await (plan.called === METER_NUMBER
+    ? poll(network, far)
+    : network.msc.dial({ called: plan.called, bearer, halfRate: plan.halfRate ?? false }));
+  if (!call) return false;
   mobile.attach(call.terminal);
 
   const arrived = (): boolean => Math.min(mobile.received.length, far.received.length) >= plan.octets;
@@ -99,7 +119,7 @@ export async function demo(stay: boolean): Promise<void> {
       say(`\nCall ${placed + 1}: ${plan.title}`);
       startedAt = Date.now();
       far = new Station(plan);
-      const passed = await place(plan, network.msc, far);
+      const passed = await place(plan, network, far);
       if (stop.signal.aborted) break;
       if (!passed) failed++;
     }

@@ -2,6 +2,7 @@
 
 import type { DataBearer } from "../../codecs/bearer.js";
 import { FORMAT_8N1, type CharacterFormat } from "../../codecs/character-format.js";
+import { fitsHalfRate } from "../sim/assignment.js";
 import { isNumber } from "../sim/at/syntax.js";
 import { bearerOption } from "./options.js";
 
@@ -12,16 +13,13 @@ export interface DialOptions {
   readonly calling: string;
   readonly halfRate?: boolean;
   readonly compress?: boolean;
+  readonly answer?: boolean;
   readonly pty?: boolean;
   readonly link?: string;
 }
 
 /** What nearly every device dials. */
 const DEFAULT_BEARER = "71,0,1";
-
-export function fitsHalfRate({ userRate }: DataBearer): boolean {
-  return userRate === "1200/75" || userRate <= 4800;
-}
 
 /** Gives the bearer that they ask for, or throws a sentence. */
 export function checkDialOptions(called: string | undefined, options: DialOptions): DataBearer {

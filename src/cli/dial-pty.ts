@@ -1,9 +1,10 @@
 /** `iwf dial --pty`: a simulated mobile as a serial port. Standard output gets its path and nothing else. */
 
+import { fitsHalfRate, MOBILE_RLP } from "../sim/assignment.js";
 import { Pty } from "../sim/pty.js";
 import { SerialMobile } from "../sim/serial-mobile.js";
 import { attachMsc } from "./attach-msc.js";
-import { checkDialOptions, fitsHalfRate, type DialOptions } from "./dial-options.js";
+import { checkDialOptions, type DialOptions } from "./dial-options.js";
 import { linkPort } from "./port-link.js";
 import { interrupted } from "./signals.js";
 
@@ -32,6 +33,14 @@ export async function dialPty(
             halfRate: halfRate && fitsHalfRate(settings.bearer),
           }),
         report: (text) => process.stderr.write(`${text}\n`),
+      });
+      network.msc.handsets.set(calling, {
+        halfRate,
+        rlp: { ...MOBILE_RLP, compression: compress },
+        get busy() {
+          return mobile.busy;
+        },
+        called: (call, caller) => mobile.called(call, caller),
       });
       if (number !== undefined) mobile.dial(number);
       process.stdout.write(`${pty.path}\n`);

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { CAUSE, causeName } from "../../codecs/cause.js";
 import { MOBILE_RLP } from "../sim/assignment.js";
 import type { MscCall } from "../sim/msc-call.js";
+import type { Handset, SimulatedMsc } from "../sim/msc.js";
 import { attachMsc } from "./attach-msc.js";
 import { checkDialOptions, type DialOptions } from "./dial-options.js";
 import { interrupted } from "./signals.js";
@@ -14,18 +15,42 @@ const POLL_MS = 50;
 
 const say = (text: string): boolean => process.stderr.write(`${text}\n`);
 
-export async function dial(called: string, options: DialOptions): Promise<void> {
+/** Gives nothing if the wait is interrupted. */
+async function answerCall(
+  msc: SimulatedMsc,
+  number: string,
+  handset: Omit<Handset, "called">,
+): Promise<MscCall | undefined> {
+  const called = new Promise<MscCall>((resolve) => {
+    msc.handsets.set(number, {
+      ...handset,
+      called(call, calling) {
+        msc.handsets.set(number, { busy: true, called: () => undefined });
+        say(`RING from ${calling ?? "a withheld number"}`);
+        call.answer();
+        resolve(call);
+      },
+    });
+  });
+  say(`Waiting for a call to ${number}.`);
+  return Promise.race([called, interrupted().then(() => undefined)]);
+}
+
+/** Without `called`, it answers a call instead. */
+export async function dial(called: string | undefined, options: DialOptions): Promise<void> {
   const { calling, halfRate = false } = options;
   const bearer = checkDialOptions(called, options);
+  const rlp = { ...MOBILE_RLP, compression: options.compress === true };
   const network = await attachMsc(options.config);
   try {
-    const call = await network.msc.dial({
-      called,
-      calling,
-      bearer,
-      halfRate,
-      rlp: { ...MOBILE_RLP, compression: options.compress === true },
-    });
+    const call =
+      called === undefined
+        ? await answerCall(network.msc, calling, { halfRate, rlp })
+        : await network.msc.dial({ called, calling, bearer, halfRate, rlp });
+    if (!call) {
+      process.exitCode = 1;
+      return;
+    }
     void interrupted().then(() => call.hangUp());
     call.terminal.pipe(process.stdout, { end: false });
     const connected = await call.connected;

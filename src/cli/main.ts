@@ -3,6 +3,7 @@
 
 import { createRequire } from "node:module";
 import { Command, Option } from "commander";
+import type { BearerOptions } from "./bearer.js";
 import type { DecodeOptions } from "./decode/options.js";
 import { SIGNALS } from "./decode/signals.js";
 import type { DialOptions } from "./dial-options.js";
@@ -10,7 +11,7 @@ import { bearerOption, formatOption, portOption } from "./options.js";
 
 const { version } = createRequire(import.meta.url)("#package") as { version: string };
 const program = new Command("iwf")
-  .description("A GSM interworking function: data calls from mobiles to SIP trunks and TCP hosts.")
+  .description("A GSM interworking function: data calls between mobiles, SIP trunks and TCP hosts.")
   .version(version)
   .showHelpAfterError("Try --help.");
 
@@ -35,7 +36,7 @@ program
 program
   .command("dial")
   .description("be a simulated mobile, on standard input and output or as a serial port")
-  .argument("[number]", "the number to call; optional with --pty")
+  .argument("[number]", "the number to call; none with --answer, and optional with --pty")
   .option(
     "-c, --config <file>",
     "play the MSC for this configuration's gateway; without it, the far end echoes",
@@ -45,14 +46,28 @@ program
   .option("--calling <number>", "the mobile's own number", "1001")
   .option("--half-rate", "use a half-rate channel")
   .option("--compress", "ask for V.42bis in a non-transparent call")
+  .option("--answer", "wait for a call to the number of --calling, and answer it; needs -c")
   .option("--pty", "be a serial port that takes AT commands, and print its path")
   .option("--link <path>", "with --pty: make a symbolic link to the port")
   .action(async (number: string | undefined, options: DialOptions, command: Command) => {
+    if (options.answer && options.config === undefined) command.error("error: option '--answer' needs -c");
+    if (options.answer && number !== undefined)
+      command.error("error: option '--answer' takes no number to call. The mobile's own is --calling");
     if (options.pty) return (await import("./dial-pty.js")).dialPty(number, options, version);
-    if (number === undefined) return command.error("error: missing required argument 'number'");
+    if (number === undefined && !options.answer) command.error("error: missing required argument 'number'");
     if (options.link !== undefined) command.error("error: option '--link <path>' needs --pty");
     return (await import("./dial.js")).dial(number, options);
   });
+
+program
+  .command("bearer")
+  .description("explain a bearer capability, and show its mapping to the ISDN")
+  .argument("<value...>", "the element's contents in hex, without tag and length, or AT+CBST values")
+  .option("--isdn", "the value is a Q.931 bearer capability, to be mapped to GSM")
+  .option("--json", "write one JSON object")
+  .action(async (words: string[], options: BearerOptions) =>
+    (await import("./bearer.js")).bearer(words.join(" "), options),
+  );
 
 program
   .command("decode")

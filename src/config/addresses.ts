@@ -62,6 +62,11 @@ export function sipAddress(role: Role): Parser<SipAddress> {
   };
 }
 
+export const tcpListener: Parser<Endpoint> = (text) => {
+  const { scheme, rest } = splitScheme(text);
+  return parseEndpoint(scheme === "tcp" ? rest : text, "tcp:HOST:PORT", "listener");
+};
+
 // Matches every spelling of the two wildcard addresses.
 const WILDCARDS = new BlockList();
 WILDCARDS.addAddress("0.0.0.0", "ipv4");

@@ -1,15 +1,12 @@
 /** A checked configuration, with its defaults filled in. docs/configuration.md describes each key. */
 
-import type * as E from "fp-ts/lib/Either.js";
 import type { Endpoint } from "../core/call/party.js";
-import type { parseCbst } from "../core/negotiation/cbst.js";
-import type { Route, SipAddress, Trunk } from "../core/routing/route.js";
-
-type Bearer = Extract<ReturnType<typeof parseCbst>, E.Right<unknown>>["right"];
+import type { ModemSettings } from "../core/negotiation/modems.js";
+import type { MobileNumber, Route, SipAddress, SipPeer, Subscriber, Trunk } from "../core/routing/route.js";
 
 export interface Config {
-  /** `mncc`, like `records`, is an absolute path. */
-  readonly mobile: { readonly mncc: string };
+  /** `mncc` and `speech`, like `records`, are absolute paths. There is `mncc`, or a peer, or both. */
+  readonly mobile: { readonly mncc?: string; readonly speech?: string; readonly peers: readonly SipPeer[] };
   readonly sip: { readonly listen: readonly SipAddress[] };
   readonly rtp: {
     readonly address: string;
@@ -19,7 +16,9 @@ export interface Config {
   readonly records: string | undefined;
   readonly trunks: readonly Trunk[];
   readonly routes: readonly Route[];
-  readonly numbers: readonly { readonly called: string; readonly mobile: string; readonly bearer: Bearer }[];
+  readonly numbers: readonly MobileNumber[];
+  readonly subscribers: readonly Subscriber[];
+  readonly modems: ModemSettings;
   /** The bounds of what the gateway agrees to in XID. */
   readonly rlp: {
     readonly t1Ms: number;

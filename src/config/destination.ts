@@ -4,7 +4,8 @@ import * as E from "fp-ts/lib/Either.js";
 import type { Destination, Host, Trunk } from "../core/routing/route.js";
 import { parseEndpoint, splitScheme } from "./addresses.js";
 import type { Parser } from "./decoders.js";
-import { alternatives, quote } from "./problem.js";
+import { alternatives } from "./problem.js";
+import { nameIn, telephoneNumber } from "./values.js";
 
 /** A trunk is only named at first, so that a fault in the trunk is not blamed on its routes as well. */
 type Target = Exclude<Destination, { kind: "trunk" }> | { readonly kind: "trunk"; readonly name: string };
@@ -18,27 +19,33 @@ const host =
       E.right({ kind, host: address, port }),
     );
 
-const trunk: Kind = (rest, form, trunkNames) => {
-  const alike = trunkNames.filter((name) => name.toLowerCase() === rest.toLowerCase());
-  const name = alike.length === 1 ? alike[0] : alike.find((candidate) => candidate === rest);
-  if (name !== undefined) return E.right({ kind: "trunk", name });
-  const defined = trunkNames.length === 0 ? "there is none" : alternatives(trunkNames.map(quote));
-  return E.left(`${form} with a name from trunks (${defined})`);
-};
+const trunk: Kind = (rest, form, trunkNames) =>
+  E.bimap(
+    (expected: string) => `${form} with ${expected}`,
+    (name: string): Target => ({ kind: "trunk", name }),
+  )(nameIn("trunks", trunkNames)(rest));
+
+const mobile: Kind = (rest, form) =>
+  E.bimap(
+    () => `${form} with a telephone number`,
+    (number: string): Target => ({ kind: "mobile", number }),
+  )(telephoneNumber(rest));
 
 const KINDS: Readonly<Record<string, Kind>> = {
   "tcp:HOST:PORT": host("tcp"),
   "telnet:HOST:PORT": host("telnet"),
   "rfc2217:HOST:PORT": host("rfc2217"),
   "trunk:NAME": trunk,
+  "mobile:NUMBER": mobile,
 };
 
 export function target(trunkNames: readonly string[]): Parser<Target> {
   return (text) => {
+    if (text.toLowerCase() === "mobile") return E.right({ kind: "mobile" });
     const { scheme, rest } = splitScheme(text);
     const form = Object.keys(KINDS).find((candidate) => candidate.startsWith(`${scheme}:`));
     return form === undefined
-      ? E.left(alternatives(Object.keys(KINDS)))
+      ? E.left(alternatives([...Object.keys(KINDS), "mobile"]))
       : KINDS[form]!(rest, form, trunkNames);
   };
 }

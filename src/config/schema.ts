@@ -2,10 +2,12 @@
 
 import * as E from "fp-ts/lib/Either.js";
 import * as t from "io-ts";
-import { parseCbst } from "../core/negotiation/cbst.js";
+import { SERVICE_NAMES } from "../core/negotiation/subscription.js";
+import { isPattern } from "../core/routing/find-route.js";
 import { parseFormat } from "../core/routing/format.js";
 import type { SipAddress } from "../core/routing/route.js";
-import { mediaAddress, parseEndpoint, portRange, sipAddress } from "./addresses.js";
+import { parseDataBearer, parseStoredBearer } from "../core/routing/stored-bearer.js";
+import { mediaAddress, parseEndpoint, portRange, sipAddress, tcpListener } from "./addresses.js";
 import type { Config } from "./config.js";
 import {
   list,
@@ -21,34 +23,82 @@ import {
 } from "./decoders.js";
 import { resolveTarget, target } from "./destination.js";
 import type { Problem } from "./problem.js";
-import { filePath, integer, numberPattern, rlpTimer, socketPath, telephoneNumber } from "./values.js";
+import { filePath, integer, nameIn, numberPattern, rlpTimer, socketPath, telephoneNumber } from "./values.js";
 
 const DEFAULT_SIP_LISTENER: SipAddress = { transport: "udp", host: "127.0.0.1", port: 5060 };
 const MOST_WORKERS = 256;
+const MOST_MODEMS = 100_000;
+const LONGEST_CARRIER_WAIT_S = 255;
 
 const trunk = section({
   peer: scalar(sipAddress("peer")),
   codecs: withDefault(oneOrList(oneOf("PCMA", "PCMU", "CLEARMODE")), ["PCMA", "PCMU"]),
+  withoutClearmode: withDefault(oneOf("refuse", "modem"), "refuse"),
 });
 
-const number = section({
-  called: scalar(telephoneNumber),
-  mobile: scalar(telephoneNumber),
-  bearer: scalar(parseCbst),
+const treatment = {
+  format: optional(scalar(parseFormat)),
+  flowControl: optional(oneOf("outband", "xon-xoff", "none")),
+  parity: optional(oneOf("strip", "pass")),
+};
+
+const subscriber = section({
+  mobile: scalar(numberPattern),
+  services: oneOrList(oneOf(...SERVICE_NAMES), { mayBeEmpty: true }),
 });
 
-function trunkNamesIn(input: unknown): string[] {
-  return t.UnknownRecord.is(input) && t.UnknownRecord.is(input.trunks) ? Object.keys(input.trunks) : [];
+const modems = section({
+  size: withDefault(scalar(integer(0, MOST_MODEMS)), 240),
+  carrierWait: withDefault(scalar(integer(1, LONGEST_CARRIER_WAIT_S)), 60),
+  guardTone: withDefault(oneOf<"none" | 550 | 1800>("none", 550, 1800), "none"),
+  errorControl: withDefault(oneOf(true, false), true),
+  compression: withDefault(oneOf(true, false), true),
+});
+
+/** The keys of the mapping at `path`, before anything has been checked. */
+function namesAt(input: unknown, ...path: string[]): string[] {
+  const found = path.reduce((value, key) => (t.UnknownRecord.is(value) ? value[key] : undefined), input);
+  return t.UnknownRecord.is(found) ? Object.keys(found) : [];
 }
 
 /** Relative paths start from `folder`. */
 export function decodeSchema(input: unknown, folder: string): E.Either<Problem[], Config> {
+  const peerNames = namesAt(input, "mobile", "peers");
+  const socket = scalar(socketPath(folder));
+  const mobileKeys = section({
+    mncc: peerNames.length > 0 ? optional(socket) : socket,
+    speech: optional(socket),
+    peers: named(section({ peer: scalar(sipAddress("peer")) })),
+  });
+  const mobile = withRule(mobileKeys, "speech", ({ mncc, speech }) => {
+    if (speech === undefined || (mncc !== undefined && mncc !== speech)) return undefined;
+    return mncc === undefined
+      ? "expected this key only beside mobile.mncc, whose speech calls it passes on"
+      : "expected a path of its own, found that of mobile.mncc";
+  });
+
+  const numberKeys = section({
+    called: scalar(numberPattern),
+    mobile: optional(scalar(telephoneNumber)),
+    bearer: optional(scalar(parseStoredBearer)),
+    via: optional(scalar(nameIn("mobile.peers", peerNames))),
+    listen: optional(scalar(tcpListener)),
+    calling: optional(scalar(telephoneNumber)),
+    ...treatment,
+  });
+  const number = withRule(numberKeys, "listen", ({ called, bearer, listen }) => {
+    if (listen && isPattern(called))
+      return "expected this key only with a single number, found it with a pattern";
+    return listen && bearer?.bearers.some(({ transfer }) => transfer === "speech")
+      ? "expected this key only with a data bearer, found it with speech"
+      : undefined;
+  });
+
   const routeKeys = section({
     called: scalar(numberPattern),
-    to: scalar(target(trunkNamesIn(input))),
-    format: optional(scalar(parseFormat)),
-    flowControl: withDefault(oneOf("outband", "xon-xoff", "none"), "outband"),
-    parity: optional(oneOf("strip", "pass")),
+    to: scalar(target(namesAt(input, "trunks"))),
+    bearer: optional(scalar(parseDataBearer)),
+    ...treatment,
   });
   const route = withRule(routeKeys, "parity", ({ to, parity }) =>
     to.kind === "trunk" && parity
@@ -57,7 +107,7 @@ export function decodeSchema(input: unknown, folder: string): E.Either<Problem[]
   );
 
   const decoded = section({
-    mobile: section({ mncc: scalar(socketPath(folder)) }),
+    mobile,
     sip: section({ listen: optional(oneOrList(scalar(sipAddress("listener")), { mayBeEmpty: true })) }),
     rtp: section({
       address: withDefault(scalar(mediaAddress), "127.0.0.1"),
@@ -68,6 +118,8 @@ export function decodeSchema(input: unknown, folder: string): E.Either<Problem[]
     trunks: named(trunk),
     routes: list(route),
     numbers: list(number),
+    subscribers: list(subscriber),
+    modems,
     rlp: section({
       t1: withDefault(scalar(rlpTimer), 780),
       n2: withDefault(scalar(integer(1, 255)), 6),
@@ -79,11 +131,16 @@ export function decodeSchema(input: unknown, folder: string): E.Either<Problem[]
   }).decode(input);
   if (E.isLeft(decoded)) return E.left(problemsOf(decoded.left));
 
-  const { sip, admin, records, trunks, routes, rlp, media } = decoded.right;
+  const { sip, admin, records, trunks, routes, numbers, rlp, media } = decoded.right;
+  const { peers } = decoded.right.mobile;
+  const { carrierWait, guardTone, ...pool } = decoded.right.modems;
   const listen = sip.listen ?? [];
   return E.right({
     ...decoded.right,
-    sip: { ...sip, listen: listen.length === 0 && trunks.length > 0 ? [DEFAULT_SIP_LISTENER] : listen },
+    sip: {
+      ...sip,
+      listen: listen.length === 0 && trunks.length + peers.length > 0 ? [DEFAULT_SIP_LISTENER] : listen,
+    },
     admin: admin.listen && { ...admin, listen: admin.listen },
     records,
     routes: routes.map((entry) => ({
@@ -91,6 +148,12 @@ export function decodeSchema(input: unknown, folder: string): E.Either<Problem[]
       to: resolveTarget(entry.to, trunks),
       parity: entry.parity ?? "strip",
     })),
+    numbers: numbers.map(({ via, ...entry }) => ({
+      ...entry,
+      ...(via !== undefined && { via: peers.find(({ name }) => name === via)! }),
+      parity: entry.parity ?? "strip",
+    })),
+    modems: { ...pool, carrierWaitMs: 1000 * carrierWait, guardTone: guardTone === "none" ? 0 : guardTone },
     rlp: { t1Ms: rlp.t1, n2: rlp.n2, window: rlp.window, compression: rlp.compression },
     media: { ...media, workers: media.workers },
   });

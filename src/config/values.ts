@@ -3,6 +3,7 @@
 import { resolve } from "node:path";
 import * as E from "fp-ts/lib/Either.js";
 import type { Parser } from "./decoders.js";
+import { alternatives, quote } from "./problem.js";
 
 /** `sun_path` holds 108 bytes, and the last is the terminator. */
 const LONGEST_SOCKET_PATH = 107;
@@ -40,6 +41,16 @@ export const rlpTimer: Parser<number> = (text) =>
   E.isRight(integer(100, 2550)(text)) && Number(text) % 10 === 0
     ? E.right(Number(text))
     : E.left("milliseconds from 100 to 2550, in steps of 10");
+
+/** One of the `names` that are defined under `key`. Letter case matters only between two that differ by it. */
+export function nameIn(key: string, names: readonly string[]): Parser<string> {
+  return (text) => {
+    const alike = names.filter((name) => name.toLowerCase() === text.toLowerCase());
+    const name = alike.length === 1 ? alike[0] : alike.find((candidate) => candidate === text);
+    const defined = names.length === 0 ? "there is none" : alternatives(names.map(quote));
+    return E.fromNullable(`a name from ${key} (${defined})`)(name);
+  };
+}
 
 function dialled(syntax: RegExp, expected: string): Parser<string> {
   return (text) => (syntax.test(text) ? E.right(text.toLowerCase()) : E.left(expected));

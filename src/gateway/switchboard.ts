@@ -3,25 +3,28 @@
 import { randomBytes } from "node:crypto";
 import type { Logger } from "pino";
 import { CAUSE, type Cause } from "../../codecs/cause.js";
-import { startCall, type Policy } from "../core/call/admit.js";
+import { startCall } from "../core/call/admit.js";
 import { stepCall } from "../core/call/control.js";
-import type { Caller, Party, PartyListener, Setup } from "../core/call/party.js";
+import { callerSide, holdsModem } from "../core/call/ends.js";
+import type { Dial, Party, PartyListener, Setup } from "../core/call/party.js";
+import type { Policy } from "../core/call/policy.js";
 import type { CallRecord } from "../core/call/record.js";
 import type { Call, CallEvent, Effect, Transition } from "../core/call/types.js";
+import type { Side } from "../core/circuit/circuit.js";
 import type { MediaPool } from "../media/pool.js";
-import type { SipEndpoint } from "../signalling/sip/index.js";
 
 export interface SwitchboardParts {
   readonly media: MediaPool;
-  readonly sip: SipEndpoint;
+  readonly dial: (dial: Dial, listener: PartyListener) => Party;
   readonly log: Logger;
   readonly onRecord: (record: CallRecord) => void;
 }
 
 interface Entry {
   call: Call;
-  readonly mobile: Caller;
-  fixed?: Party;
+  readonly parties: Partial<Record<Side, Party>>;
+  /** Events that its own effects have caused wait here, while those effects are carried out. */
+  queue: CallEvent[] | undefined;
   timer?: NodeJS.Timeout;
   readonly log: Logger;
 }
@@ -41,13 +44,22 @@ export class Switchboard {
     return this.entries.size;
   }
 
-  setup(setup: Setup, mobile: Caller): PartyListener {
+  get modemsInUse(): number {
+    let count = 0;
+    for (const { call } of this.entries.values()) if (holdsModem(call)) count++;
+    return count;
+  }
+
+  setup(setup: Setup, caller: Party): PartyListener {
     const id = randomBytes(8).toString("hex");
-    const transition = startCall(id, setup, this.policy, Date.now());
-    const entry = { call: transition[0], mobile, log: this.parts.log.child({ call: id }) };
+    const side = callerSide(setup.origin);
+    const policy = { ...this.policy, poolFull: this.modemsInUse >= this.policy.modems.size };
+    const transition = startCall(id, setup, policy, Date.now());
+    const log = this.parts.log.child({ call: id });
+    const entry = { call: transition[0], parties: { [side]: caller }, queue: undefined, log };
     this.entries.set(id, entry);
-    this.apply(entry, transition);
-    return (event) => this.dispatch(id, { from: "mobile", event });
+    this.run(entry, transition);
+    return (event) => this.dispatch(id, { from: side, event });
   }
 
   /** Clears every call and refuses new ones. Call control bounds how long that takes. */
@@ -60,7 +72,18 @@ export class Switchboard {
 
   private dispatch(id: string, event: CallEvent): void {
     const entry = this.entries.get(id);
-    if (entry) this.apply(entry, stepCall(entry.call, event, Date.now()));
+    if (entry?.queue) entry.queue.push(event);
+    else if (entry) this.run(entry, stepCall(entry.call, event, Date.now()));
+  }
+
+  private run(entry: Entry, transition: Transition): void {
+    const queue: CallEvent[] = (entry.queue = []);
+    try {
+      this.apply(entry, transition);
+      for (const event of queue) this.apply(entry, stepCall(entry.call, event, Date.now()));
+    } finally {
+      entry.queue = undefined;
+    }
   }
 
   private apply(entry: Entry, [call, effects]: Transition): void {
@@ -71,7 +94,7 @@ export class Switchboard {
       } catch (error) {
         entry.log.error({ err: error }, `The effect "${effect.type}" failed.`);
         const cause = { value: CAUSE.temporaryFailure, reason: `The gateway failed: ${String(error)}` };
-        queueMicrotask(() => this.dispatch(call.id, { from: "gateway", event: { type: "hang-up", cause } }));
+        this.dispatch(call.id, { from: "gateway", event: { type: "hang-up", cause } });
       }
     }
   }
@@ -79,14 +102,16 @@ export class Switchboard {
   private perform(entry: Entry, effect: Effect): void {
     const { id } = entry.call;
     switch (effect.type) {
-      case "caller":
-        entry.mobile.command(effect.command);
+      case "party":
+        entry.parties[effect.side]?.command(effect.command);
         break;
-      case "dial":
-        entry.fixed = this.parts.sip.dial(effect, (event) => this.dispatch(id, { from: "fixed", event }));
+      case "dial": {
+        const { side } = effect;
+        entry.parties[side] = this.parts.dial(effect, (event) => this.dispatch(id, { from: side, event }));
         break;
+      }
       case "clear":
-        entry[effect.side]?.clear(effect.cause);
+        entry.parties[effect.side]?.clear(effect.cause);
         break;
       case "media":
         this.parts.media.command(id, effect.command);
@@ -107,7 +132,7 @@ export class Switchboard {
     }
   }
 
-  private finish({ log }: Entry, record: CallRecord): void {
+  private finish({ log, parties }: Entry, record: CallRecord): void {
     this.entries.delete(record.id);
     if (this.entries.size === 0) this.onIdle?.();
     log[record.clearedBy === "gateway" ? "warn" : "info"](
@@ -118,5 +143,6 @@ export class Switchboard {
       if (left > 0) log.warn(`${left} characters for the ${side} side were not delivered`);
     }
     this.parts.onRecord(record);
+    for (const party of Object.values(parties)) party.finished?.();
   }
 }

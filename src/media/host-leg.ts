@@ -24,12 +24,13 @@ export interface HostListener {
 export class HostLeg implements Leg {
   stopped = false;
 
-  private readonly socket = new HostSocket((octets) => this.take(octets));
+  private readonly socket: HostSocket;
   private readonly protocol: HostProtocol;
   private readonly name: string;
   /** Read from the host, and not yet in the circuit. The socket is paused while there is any. */
   private pending: Uint8Array = new Uint8Array(0);
   private connected = false;
+  private started = false;
   /** The protocol has opened, and the call has been answered. */
   private ready = false;
   /** Why the host is gone. It is reported when its last data is in the circuit. */
@@ -37,10 +38,10 @@ export class HostLeg implements Leg {
 
   constructor(
     private readonly plan: HostPlan,
-    end: CircuitEnd,
+    private readonly end: CircuitEnd,
     private readonly listener: HostListener,
   ) {
-    const { socket } = this;
+    const socket = (this.socket = new HostSocket((octets) => this.take(octets), plan.descriptor));
     this.name = hostAndPort(plan.host, plan.port);
     this.protocol = createHostProtocol(plan, end, {
       get backlog() {
@@ -56,6 +57,9 @@ export class HostLeg implements Leg {
       },
       note: (remark) => listener.progress(`the host ${this.name} ${remark}`),
     });
+    socket.on("end", () => (this.gone ??= this.causeOfEnd()));
+    socket.on("error", (error: NodeJS.ErrnoException) => (this.gone ??= this.causeOf(error)));
+    if (plan.descriptor !== undefined) this.opened();
   }
 
   get flushed(): boolean {
@@ -68,17 +72,11 @@ export class HostLeg implements Leg {
 
   connect(): void {
     const { socket } = this;
-    socket.on("connect", () => {
-      socket.setTimeout(0).setNoDelay(true).setKeepAlive(true, KEEP_ALIVE_MS);
-      this.connected = true;
-      this.protocol.open(performance.now());
-    });
+    socket.on("connect", () => this.opened());
     socket.on("timeout", () => {
       this.gone ??= this.cause(CAUSE.noUserResponding, `did not respond within ${CONNECT_WAIT_MS / 1000} s`);
       socket.destroy();
     });
-    socket.on("end", () => (this.gone ??= this.causeOfEnd()));
-    socket.on("error", (error: NodeJS.ErrnoException) => (this.gone ??= this.causeOf(error)));
     socket.setTimeout(CONNECT_WAIT_MS).connect(this.plan.port, this.plan.host);
   }
 
@@ -88,7 +86,10 @@ export class HostLeg implements Leg {
     if (this.pending.length > 0 && this.take(this.pending)) this.socket.resume();
     // This goes on after a failed write, or the circuit would overflow before the host's last data is through.
     if (this.connected && !this.gone) this.protocol.step(now);
-    if (this.gone && this.pending.length === 0) {
+    // A host that has called, written and closed wants its data delivered, not the call given up.
+    const awaitingAnswer =
+      this.plan.descriptor !== undefined && !this.started && this.end.fromParty.length > 0;
+    if (this.gone && this.pending.length === 0 && !awaitingAnswer) {
       this.stopped = true;
       this.listener.ended(this.gone);
     }
@@ -96,6 +97,7 @@ export class HostLeg implements Leg {
 
   start(): void {
     // A host needs no start-up: what it sends early waits in the circuit.
+    this.started = true;
   }
 
   stop(): void {
@@ -128,6 +130,12 @@ export class HostLeg implements Leg {
     socket.once("close", () => clearTimeout(linger));
     socket.end();
     socket.resume();
+  }
+
+  private opened(): void {
+    this.socket.setTimeout(0).setNoDelay(true).setKeepAlive(true, KEEP_ALIVE_MS);
+    this.connected = true;
+    this.protocol.open(performance.now());
   }
 
   /** False pauses the socket, which leaves its buffer to us. */

@@ -18,8 +18,9 @@ export class HostSocket extends Socket {
   private readonly writes: number[] = [];
 
   /** `receive` returns false to pause the socket, and may then keep the octets until `resume`. */
-  constructor(receive: (octets: Uint8Array) => boolean) {
+  constructor(receive: (octets: Uint8Array) => boolean, descriptor?: number) {
     const options: SocketConstructorOpts & { onread: OnReadOpts } = {
+      ...(descriptor !== undefined && { fd: descriptor, readable: true, writable: true }),
       allowHalfOpen: true,
       onread: {
         buffer: Buffer.allocUnsafeSlow(READ_OCTETS),

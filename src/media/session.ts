@@ -1,21 +1,22 @@
-/** The media of one call: its sockets, its two legs and the circuit between them. */
+/** The media of one call: its RTP sockets, and whatever runs between them. */
 
 import { CAUSE } from "../../codecs/cause.js";
 import type { Dsp } from "../../dsp/modem.js";
-import { createCircuit, otherSide, type Circuit, type Side } from "../core/circuit/circuit.js";
-import type { Leg, StreamLeg } from "../core/legs/leg.js";
-import { Bridge } from "../core/pipeline/bridge.js";
+import type { Side } from "../core/circuit/circuit.js";
+import { createSpeechRelay } from "../core/legs/speech-relay.js";
 import type { MediaCommand, MediaEvent, MediaPlan, SideReport } from "../core/pipeline/plan.js";
-import { createStreamLeg } from "../core/pipeline/stream-leg.js";
 import { BLOCK_MS } from "../core/rtp/block.js";
-import { HostLeg } from "./host-leg.js";
+import { ChannelRecogniser } from "../core/v110/recogniser.js";
+import { DataPath } from "./data-path.js";
 import type { PortAllocator } from "./port-allocator.js";
 import { RtpSocket } from "./rtp-socket.js";
+import { StageSwitch } from "./stage-switch.js";
 import type { Ticked, Ticker } from "./ticker.js";
 
 const SIDES: readonly Side[] = ["mobile", "fixed"];
 /** A peer that sends no RTP for this long in a connected call is gone. */
 const RTP_SILENCE_MS = 30_000;
+const NO_DATA: SideReport = { delivered: 0, undelivered: 0, parityErrors: 0, leg: {} };
 
 export interface WorkerResources {
   readonly dsp: Dsp;
@@ -24,47 +25,49 @@ export interface WorkerResources {
 }
 
 export class Session implements Ticked {
-  private readonly circuit: Circuit;
-  private readonly legs: Record<Side, Leg>;
-  private readonly bridge: Bridge;
-  private readonly streamLegs = new Map<Side, StreamLeg>();
-  private readonly hosts = new Map<Side, HostLeg>();
+  private readonly stages = { mobile: new StageSwitch(), fixed: new StageSwitch() };
   private readonly sockets = new Map<Side, RtpSocket>();
+  /** The sum of the data phases that are over, with the leg of the last. */
+  private readonly totals = { mobile: NO_DATA, fixed: NO_DATA };
+  private path: DataPath | undefined;
+  private recogniser: ChannelRecogniser | undefined;
   private startedAt = Infinity;
   private closed = false;
 
   constructor(
-    plan: MediaPlan,
+    sides: readonly Side[],
     private readonly resources: WorkerResources,
     private readonly emit: (event: MediaEvent) => void,
   ) {
-    this.circuit = createCircuit(plan.format);
-    this.legs = { mobile: this.createLeg("mobile", plan), fixed: this.createLeg("fixed", plan) };
-    this.bridge = new Bridge(this.circuit, this.legs, emit);
-    this.bind().catch((error: unknown) => {
+    this.bind(sides).catch((error: unknown) => {
       emit({ type: "failed", cause: { value: CAUSE.noCircuitAvailable, reason: (error as Error).message } });
     });
   }
 
   command(command: Exclude<MediaCommand, { type: "open" }>): void {
     switch (command.type) {
+      case "recognise":
+        this.stages.mobile.select((this.recogniser = new ChannelRecogniser()));
+        break;
+      case "run":
+        this.run(command.plan);
+        break;
       case "connect-rtp":
-        this.streamLegs.get(command.side)?.useCodec?.(command.remote.codec);
+        this.stages[command.side].useCodec(command.remote.codec);
         this.sockets.get(command.side)?.connect(command.remote);
         this.resources.ticker.add(this);
         break;
       case "connect-host":
-        this.hosts.get(command.side)?.connect();
+        this.path?.host?.connect();
         break;
       case "start":
         this.startedAt = performance.now();
-        this.bridge.start();
+        this.path?.bridge.start();
         break;
       case "drain": {
         const socket = this.sockets.get(command.left);
         if (socket) socket.muted = true;
-        this.hosts.get(otherSide(command.left))?.otherPartyLeft();
-        this.bridge.drain(command.left);
+        this.path?.drain(command.left);
         break;
       }
       case "close":
@@ -79,7 +82,12 @@ export class Session implements Ticked {
         if (!socket.stream) continue;
         socket.stream.poll(now);
         next = Math.min(next, socket.stream.deadline);
-        if (!socket.muted && now - Math.max(socket.stream.heardAt, this.startedAt) > RTP_SILENCE_MS) {
+        // Speech may be silent for any time, and then has no packets.
+        if (
+          this.path &&
+          !socket.muted &&
+          now - Math.max(socket.stream.heardAt, this.startedAt) > RTP_SILENCE_MS
+        ) {
           socket.muted = true;
           const reason = `No RTP came from the ${side} side for ${RTP_SILENCE_MS / 1000} s.`;
           this.emit({
@@ -90,8 +98,12 @@ export class Session implements Ticked {
           });
         }
       }
-      for (const host of this.hosts.values()) host.poll(now);
-      this.bridge.poll();
+      this.path?.poll(now);
+      if (this.recogniser?.found) {
+        const { userRate, nonTransparent } = this.recogniser.found;
+        this.recogniser = undefined;
+        this.emit({ type: "recognised", userRate, nonTransparent });
+      }
     } catch (error) {
       this.fault(error);
     }
@@ -104,33 +116,40 @@ export class Session implements Ticked {
     this.emit(faultEvent(error));
   }
 
-  private createLeg(side: Side, plan: MediaPlan): Leg {
-    const legPlan = plan[side];
-    const end = this.circuit[side];
-    if ("host" in legPlan) {
-      const host = new HostLeg(legPlan, end, {
-        connected: () => this.emit({ type: "host-connected" }),
-        progress: (text) => this.emit({ type: "progress", text }),
-        ended: (cause) => this.emit({ type: "leg-ended", side, by: "party", cause }),
-      });
-      this.hosts.set(side, host);
-      return host;
-    }
-    const leg = createStreamLeg(legPlan, end, this.resources.dsp, (event) => {
-      this.emit(event.type === "progress" ? event : { ...event, type: "leg-ended", side });
-    });
-    this.streamLegs.set(side, leg);
-    return leg;
+  private run(plan: MediaPlan): void {
+    this.endDataPhase();
+    if (plan.kind === "data") this.path = new DataPath(plan, this.resources.dsp, this.emit);
+    const stages = this.path?.streamLegs ?? createSpeechRelay();
+    for (const side of SIDES) this.stages[side].select(stages[side]);
+    for (const socket of this.sockets.values()) socket.muted = false;
+    this.resources.ticker.add(this);
   }
 
-  private async bind(): Promise<void> {
-    for (const [side, leg] of this.streamLegs) {
+  private endDataPhase(): void {
+    const { path } = this;
+    if (!path) return;
+    this.path = undefined;
+    for (const side of SIDES) {
+      const [sum, phase] = [this.totals[side], path.bridge.report(side)];
+      this.stages[side].select(undefined);
+      this.totals[side] = {
+        delivered: sum.delivered + phase.delivered,
+        undelivered: sum.undelivered + phase.undelivered,
+        parityErrors: sum.parityErrors + phase.parityErrors,
+        leg: phase.leg,
+      };
+    }
+    path.close();
+  }
+
+  private async bind(sides: readonly Side[]): Promise<void> {
+    for (const side of sides) {
       const socket = await this.resources.ports.bind();
       if (this.closed) {
         socket.close();
         return;
       }
-      this.sockets.set(side, new RtpSocket(socket, leg, (error) => this.fault(error)));
+      this.sockets.set(side, new RtpSocket(socket, this.stages[side], (error) => this.fault(error)));
     }
     this.emit({
       type: "opened",
@@ -140,15 +159,15 @@ export class Session implements Ticked {
 
   private report(side: Side): SideReport {
     const rtp = this.sockets.get(side)?.stream?.report();
-    return { ...this.bridge.report(side), ...(rtp && { rtp }) };
+    return { ...this.totals[side], ...(rtp && { rtp }) };
   }
 
   private close(): void {
     this.closed = true;
     this.resources.ticker.remove(this);
+    this.endDataPhase();
     const report = { mobile: this.report("mobile"), fixed: this.report("fixed") };
     for (const socket of this.sockets.values()) socket.close();
-    for (const side of SIDES) this.legs[side].close();
     this.emit({ type: "closed", report });
   }
 }

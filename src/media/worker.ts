@@ -25,7 +25,7 @@ parentPort!.on("message", ({ call, command }: ToWorker) => {
   const session = sessions.get(call);
   if (command.type === "close") sessions.delete(call);
   try {
-    if (command.type === "open") sessions.set(call, new Session(command.plan, resources, emit));
+    if (command.type === "open") sessions.set(call, new Session(command.sides, resources, emit));
     else if (session) session.command(command);
     else if (command.type === "close") emit({ type: "closed" });
   } catch (error) {

@@ -28,6 +28,10 @@ export interface Assignment extends Omit<BtsOptions, "random"> {
   readonly reported: DataBearer;
 }
 
+export function fitsHalfRate({ userRate }: DataBearer): boolean {
+  return userRate === "1200/75" || userRate <= 4800;
+}
+
 /** MNCC has no field for the octet that asks for 14400, and OsmoMSC always reports one stop bit. */
 function throughMncc(bearer: DataBearer): DataBearer {
   const userRate = bearer.userRate === 14400 ? 9600 : bearer.userRate;

@@ -15,6 +15,8 @@ import { NonTransparentMobile, type MobileAdapter } from "./mobile.js";
 import { Terminal } from "./terminal.js";
 
 const ASSIGNMENT_MS = 600;
+/** From SETUP_REQ to CALL_CONF_IND. The recordings have up to 2 s. */
+const PAGING_MS = 700;
 /** From a message for the mobile to the mobile's reply. */
 const RADIO_EXCHANGE_MS = 170;
 /** The noise of that reply starts a little before the MSC has the message. */
@@ -25,6 +27,8 @@ const T305_MS = 30_000;
 export interface DialOptions extends ChannelRequest {
   readonly called: string;
   readonly calling?: string;
+  /** The mobile is the called party. */
+  readonly terminating?: boolean;
 }
 
 export interface CallPlant {
@@ -39,6 +43,8 @@ export interface CallPlant {
 export class MscCall implements Ticked {
   /** The mobile's serial port. */
   readonly terminal: Terminal;
+  /** True once a called mobile rings, or false if the call ends first. */
+  readonly ringing: Promise<boolean>;
   /** True once data can pass, or false if the call ends first. */
   readonly connected: Promise<boolean>;
   /** The cause value. */
@@ -53,6 +59,8 @@ export class MscCall implements Ticked {
   private bts: Bts | undefined;
   private state: "assigning" | "assigned" | "clearing" | "ended" = "assigning";
   private alerted = false;
+  private answering = false;
+  private onRinging!: (ringing: boolean) => void;
   private onConnected!: (connected: boolean) => void;
   private onEnded!: (cause: number) => void;
 
@@ -60,11 +68,12 @@ export class MscCall implements Ticked {
     options: DialOptions,
     private readonly plant: CallPlant,
   ) {
+    this.ringing = new Promise((resolve) => (this.onRinging = resolve));
     this.connected = new Promise((resolve) => (this.onConnected = resolve));
     this.ended = new Promise((resolve) => (this.onEnded = resolve));
 
     const { called, calling = "1001", bearer } = options;
-    const circuit = createCircuit(bearer.format);
+    const circuit = createCircuit(bearer.format, bearer.synchronous);
     this.terminal = new Terminal(circuit.fixed);
     const { mobile, reported, ...channel } = assignChannel(options, circuit.mobile);
     this.mobile = mobile;
@@ -80,26 +89,40 @@ export class MscCall implements Ticked {
       sessionId: 0,
       version: 0,
     });
-    plant.send({
-      type: "SETUP_IND",
-      callref,
-      bearer: reported,
-      called,
-      calling,
-      imsi: `00101${calling.padStart(10, "0").slice(-10)}`,
-      sdp,
-    });
-    this.after(ASSIGNMENT_MS, () => {
+    const assign = (): void =>
+      this.after(ASSIGNMENT_MS, () => {
+        if (this.state !== "assigning") return;
+        this.state = "assigned";
+        if (!this.alerted)
+          plant.send({ type: "RTP_CREATE", callref, media, payloadType: CLEARMODE_PAYLOAD_TYPE, sdp });
+        if (this.answering) this.connect();
+      });
+    const imsi = `00101${(options.terminating ? called : calling).replace(/\D/g, "").padStart(10, "0").slice(-10)}`;
+    if (!options.terminating) {
+      plant.send({ type: "SETUP_IND", callref, bearer: reported, called, calling, imsi, sdp });
+      assign();
+      return;
+    }
+    this.after(PAGING_MS, () => {
       if (this.state !== "assigning") return;
-      this.state = "assigned";
-      if (!this.alerted)
-        plant.send({ type: "RTP_CREATE", callref, media, payloadType: CLEARMODE_PAYLOAD_TYPE, sdp });
+      plant.send({ type: "CALL_CONF_IND", callref, imsi });
+      assign();
+      this.fromMobile(() => {
+        plant.send({ type: "ALERT_IND", callref, sdp });
+        this.onRinging(true);
+      });
     });
   }
 
   /** All that was written to the terminal has been sent. */
   get sent(): boolean {
     return this.terminal.sent && this.mobile.flushed;
+  }
+
+  /** A called mobile picks up. It connects once it has its channel. */
+  answer(): void {
+    if (!this.answering && this.state === "assigned") this.connect();
+    this.answering = true;
   }
 
   hangUp(cause: number = CAUSE.normalClearing): void {
@@ -125,6 +148,10 @@ export class MscCall implements Ticked {
           this.plant.send({ type: "SETUP_COMPL_IND", callref });
           this.mobile.start();
         });
+        break;
+      case "SETUP_COMPL_REQ":
+        this.bts?.signal();
+        this.mobile.start();
         break;
       case "DISC_REQ":
       case "REL_REQ":
@@ -163,8 +190,13 @@ export class MscCall implements Ticked {
     this.plant.forget();
     // RLP has acknowledged frames that a slow reader left no room for. Each step of the mobile unpacks more.
     this.terminal.hangUp(() => this.mobile.transmit(new Uint8Array(BLOCK_OCTETS)));
+    this.onRinging(false);
     this.onConnected(false);
     this.onEnded(cause);
+  }
+
+  private connect(): void {
+    this.fromMobile(() => this.plant.send({ type: "SETUP_CNF", callref: this.plant.callref }));
   }
 
   private connectRtp(remote: Endpoint): void {

@@ -1,11 +1,12 @@
-/** A simulated OsmoMSC. It listens on a real MNCC socket, and its mobiles place calls. */
+/** A simulated OsmoMSC. It listens on a real MNCC socket, and its mobiles place and take calls. */
 
-import { createSocket } from "node:dgram";
+import { createSocket, type Socket } from "node:dgram";
 import { once } from "node:events";
-import { existsSync, lstatSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { isIPv6 } from "node:net";
-import { dirname } from "node:path";
+import { isData } from "../../codecs/bearer.js";
 import { CAUSE } from "../../codecs/cause.js";
+import { FORMAT_8N1 } from "../../codecs/character-format.js";
 import {
   decodeMncc,
   encodeMncc,
@@ -15,32 +16,24 @@ import {
   type MnccSignal,
 } from "../../codecs/mncc/index.js";
 import { Ticker } from "../media/ticker.js";
-import { listenSeqpacket, SeqpacketSocket } from "../signalling/mncc/seqpacket.js";
+import { listenSeqpacket, removeStaleSocket, type SeqpacketSocket } from "../signalling/mncc/seqpacket.js";
+import { fitsHalfRate, type ChannelRequest } from "./assignment.js";
 import { MscCall, type DialOptions } from "./msc-call.js";
 
-/** Removes a socket's file that a dead program left, and nothing else. */
-function clearStale(path: string): void {
-  if (!existsSync(dirname(path))) {
-    throw new Error(
-      `The folder of ${path} does not exist. Make it, or set mobile.mncc to a path that you can write.`,
-    );
-  }
-  const entry = lstatSync(path, { throwIfNoEntry: false });
-  if (!entry) return;
-  if (!entry.isSocket()) throw new Error(`${path} exists, and is not a socket.`);
-  try {
-    SeqpacketSocket.connect(path).close();
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== "ECONNREFUSED") throw error;
-    rmSync(path);
-    return;
-  }
-  throw new Error(`An MSC already listens on ${path}. The simulated one needs a path of its own.`);
+/** A mobile that can be called. */
+export interface Handset extends Omit<ChannelRequest, "bearer"> {
+  readonly busy?: boolean;
+  called(call: MscCall, calling: string | undefined): void;
 }
 
 export class SimulatedMsc {
+  /** By their numbers. */
+  readonly handsets = new Map<string, Handset>();
+
   private readonly server: { close(): void };
   private readonly calls = new Map<number, MscCall>();
+  /** References of calls to mobiles whose RTP socket is being opened. */
+  private readonly opening = new Set<number>();
   private readonly ticker = new Ticker();
   private app: SeqpacketSocket | undefined;
   private onAttach: (() => void) | undefined;
@@ -50,7 +43,7 @@ export class SimulatedMsc {
     private readonly path: string,
     private readonly rtpAddress = "127.0.0.1",
   ) {
-    clearStale(path);
+    removeStaleSocket(path, "mobile.mncc");
     this.server = listenSeqpacket(path, (socket) => this.accept(socket));
   }
 
@@ -67,9 +60,47 @@ export class SimulatedMsc {
   }
 
   async dial(options: DialOptions): Promise<MscCall> {
+    return this.add(options, await this.openSocket(), ++this.callref);
+  }
+
+  close(): void {
+    this.server.close();
+    this.detach();
+    rmSync(this.path, { force: true });
+  }
+
+  private async openSocket(): Promise<Socket> {
     const socket = createSocket(isIPv6(this.rtpAddress) ? "udp6" : "udp4");
     await once(socket.bind(0, this.rtpAddress), "listening");
-    const callref = ++this.callref;
+    return socket;
+  }
+
+  private async page({ callref, called = "", calling, bearer }: MnccSignal): Promise<void> {
+    this.opening.add(callref);
+    const socket = await this.openSocket();
+    const handset = this.handsets.get(called);
+    const wanted = this.opening.delete(callref);
+    if (wanted && handset && !handset.busy && bearer && isData(bearer)) {
+      const halfRate = handset.halfRate === true && fitsHalfRate(bearer);
+      // OsmoMSC tells every called mobile 8N1.
+      const channel = {
+        bearer: { ...bearer, format: FORMAT_8N1 },
+        halfRate,
+        ...(handset.rlp && { rlp: handset.rlp }),
+      };
+      handset.called(this.add({ ...channel, called, terminating: true }, socket, callref), calling);
+      return;
+    }
+    socket.close();
+    const cause = !handset
+      ? CAUSE.noUserResponding
+      : handset.busy
+        ? CAUSE.userBusy
+        : CAUSE.incompatibleDestination;
+    if (wanted) this.send({ type: "REL_IND", callref, cause });
+  }
+
+  private add(options: DialOptions, socket: Socket, callref: number): MscCall {
     const forget = (): boolean => this.calls.delete(callref);
     const call = new MscCall(options, {
       callref,
@@ -81,12 +112,6 @@ export class SimulatedMsc {
     this.calls.set(callref, call);
     if (!this.app) call.end(CAUSE.resourceUnavailable);
     return call;
-  }
-
-  close(): void {
-    this.server.close();
-    this.detach();
-    rmSync(this.path, { force: true });
   }
 
   private accept(socket: SeqpacketSocket): void {
@@ -112,7 +137,11 @@ export class SimulatedMsc {
     if ("error" in message || message.type === "HELLO") return;
     const call = this.calls.get(message.callref);
     if (call) call.receive(message);
-    else this.send({ type: "REL_IND", callref: message.callref, cause: CAUSE.invalidTransactionIdentifier });
+    else if (message.type === "SETUP_REQ") void this.page(message);
+    else {
+      this.opening.delete(message.callref);
+      this.send({ type: "REL_IND", callref: message.callref, cause: CAUSE.invalidTransactionIdentifier });
+    }
   }
 
   private send(message: MnccSignal | MnccRtp): void {

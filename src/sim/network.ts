@@ -13,15 +13,26 @@ import { openPstn } from "./pstn.js";
 
 /** Reaches the TCP host. Every other number goes to the trunk. */
 export const HOST_NUMBER = "2323";
+/** The mobile that a connection to `pollingPort` calls. */
+export const METER_NUMBER = "1002";
 const ATTACH_WAIT_MS = 10_000;
 
 export interface Network {
   readonly msc: SimulatedMsc;
   readonly adminUrl: string | undefined;
+  readonly pollingPort: number;
   close(): Promise<void>;
 }
 
-/** `farEnd` gets the host's connection, or the answering modem's terminal, of each call. */
+async function freePort(): Promise<number> {
+  const server = createServer();
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), "close");
+  return port;
+}
+
+/** `farEnd` gets the host's connection, or the terminal behind the trunk, of each call. */
 export async function openNetwork(logger: Logger, farEnd: (stream: Duplex) => void): Promise<Network> {
   const cleanUp: (() => unknown)[] = [];
   const close = async (): Promise<void> => {
@@ -41,22 +52,24 @@ export async function openNetwork(logger: Logger, farEnd: (stream: Duplex) => vo
     await once(host.listen(0, "127.0.0.1"), "listening");
     cleanUp.push(() => host.close());
 
+    const pollingPort = await freePort();
     const configuration = {
       mobile: { mncc },
       sip: { listen: "udp:127.0.0.1:0" },
       admin: { listen: "127.0.0.1:0" },
       media: { workers: 1 },
-      trunks: { pstn: { peer: `udp:127.0.0.1:${pstn.address.port}` } },
+      trunks: { pstn: { peer: `udp:127.0.0.1:${pstn.address.port}`, codecs: ["PCMA", "PCMU", "CLEARMODE"] } },
       routes: [
         { called: HOST_NUMBER, to: `tcp:127.0.0.1:${(host.address() as AddressInfo).port}` },
         { called: "*", to: "trunk:pstn" },
       ],
+      numbers: [{ called: METER_NUMBER, bearer: "71,0,1", listen: `tcp:127.0.0.1:${pollingPort}` }],
     };
     const gateway = await startGateway(configuration, { logger });
     cleanUp.push(() => gateway.close());
     if (!(await msc.attached(ATTACH_WAIT_MS)))
       throw new Error("The gateway did not attach to the simulated MSC.");
-    return { msc, adminUrl: gateway.adminUrl, close };
+    return { msc, adminUrl: gateway.adminUrl, pollingPort, close };
   } catch (error) {
     await close();
     throw error;

@@ -1,14 +1,17 @@
-/** A simulated telephone network behind a SIP trunk. A V.21 modem answers every number. */
+/** A simulated telephone network behind a SIP trunk. An autobauding modem answers G.711, and a V.110 adapter CLEARMODE. */
 
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { pino } from "pino";
 import { CAUSE } from "../../codecs/cause.js";
 import { FORMAT_8N1 } from "../../codecs/character-format.js";
+import { readIsdnHeader } from "../../codecs/sip/bearer-headers.js";
 import { compileDsp, createDsp, type Dsp } from "../../dsp/index.js";
-import type { PartyListener } from "../core/call/party.js";
+import type { Codec, PartyListener } from "../core/call/party.js";
 import { createCircuit } from "../core/circuit/circuit.js";
-import { ModemLeg } from "../core/legs/modem-leg.js";
+import { isdnTerminal } from "../core/negotiation/isdn-terminal.js";
+import { FASTEST_MODEM } from "../core/negotiation/modems.js";
+import { createStreamLeg, type StreamPlan } from "../core/pipeline/stream-leg.js";
 import type { SipAddress } from "../core/routing/route.js";
 import { RtpSocket } from "../media/rtp-socket.js";
 import { Ticker } from "../media/ticker.js";
@@ -18,7 +21,7 @@ import { Terminal } from "./terminal.js";
 const LOOPBACK = "127.0.0.1";
 const RINGING_MS = 300;
 
-/** Gets the terminal behind the modem that answers. */
+/** Gets the terminal behind the modem or adapter that answers. */
 export type Subscriber = (terminal: Terminal, called: string) => void;
 
 export interface SimulatedPstn {
@@ -32,31 +35,34 @@ export async function openPstn(subscriber: Subscriber): Promise<SimulatedPstn> {
   const sip = await SipEndpoint.open({
     listen: [{ transport: "udp", host: LOOPBACK, port: 0 }],
     log: pino({ level: "silent" }),
-    onInvite: (call) => answer(call, dsp, ticker, subscriber),
+    admit: () => (call) => answer(call, dsp, ticker, subscriber),
   });
   return { address: sip.addresses[0]!, close: () => sip.close() };
 }
 
+function planFor(call: IncomingCall, codec: Codec): StreamPlan {
+  if (codec !== "CLEARMODE")
+    return { kind: "modem", ...FASTEST_MODEM, role: "answerer", errorControl: true, compression: true };
+  const header = readIsdnHeader(call.headers);
+  const terminal = header && !("error" in header) ? isdnTerminal(header) : undefined;
+  return { kind: "isdn", userRate: terminal?.userRate ?? 9600, flowControl: terminal?.flowControl ?? false };
+}
+
 function answer(call: IncomingCall, dsp: Dsp, ticker: Ticker, subscriber: Subscriber): PartyListener {
-  const format = call.offer.find(({ codec }) => codec !== "CLEARMODE");
+  const [format] = call.offer;
   if (!format) {
-    call.clear({ value: CAUSE.incompatibleDestination, reason: "A modem needs G.711." });
+    call.clear({ value: CAUSE.incompatibleDestination, reason: "There is no telephone here." });
     return () => undefined;
   }
   const circuit = createCircuit(FORMAT_8N1);
   const terminal = new Terminal(circuit.mobile);
   const cleanUp: (() => void)[] = [() => terminal.hangUp()];
   const end = (): void => cleanUp.splice(0).forEach((step) => step());
-  const leg = new ModemLeg(
-    { modulation: "V.21", role: "answerer", userRate: 300 },
-    dsp,
-    circuit.fixed,
-    (event) => {
-      if (event.type !== "ended") return;
-      call.clear(event.cause);
-      queueMicrotask(end);
-    },
-  );
+  const leg = createStreamLeg(planFor(call, format.codec), circuit.fixed, dsp, (event) => {
+    if (event.type !== "ended") return;
+    call.clear(event.cause);
+    queueMicrotask(end);
+  });
   cleanUp.push(() => leg.close());
 
   const pickUp = async (): Promise<void> => {
@@ -64,7 +70,7 @@ function answer(call: IncomingCall, dsp: Dsp, ticker: Ticker, subscriber: Subscr
     await once(socket.bind(0, LOOPBACK), "listening");
     if (cleanUp.length === 0) return void socket.close();
     const rtp = new RtpSocket(socket, leg, end);
-    leg.useCodec(format.codec);
+    leg.useCodec?.(format.codec);
     leg.start();
     rtp.connect(format);
     const line = {

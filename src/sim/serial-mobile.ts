@@ -51,12 +51,31 @@ export class SerialMobile {
       toCall: (octets) => {
         if (this.attempt?.endedWith === undefined) this.attempt?.call?.terminal.write(octets);
       },
-      dial: (called, settings) => void this.place(called, settings),
+      dial: (called, settings) => {
+        // A call that has come but does not ring yet loses to the terminal's own.
+        this.attempt?.call?.hangUp(CAUSE.userBusy);
+        void this.follow(`to ${called}`, () => options.dial(called, settings));
+      },
+      answer: () => this.attempt?.call?.answer(),
       hangUp: (cause) => {
         if (this.attempt) this.attempt.hangUp = { cause, taken: -1, takenAt: 0 };
       },
     });
     this.step();
+  }
+
+  get busy(): boolean {
+    return this.attempt !== undefined;
+  }
+
+  /** Takes a call to the mobile. */
+  called(call: MscCall, calling: string | undefined): void {
+    void this.follow(`from ${calling ?? "a withheld number"}`, () => Promise.resolve(call));
+    void call.ringing.then((ringing) => {
+      if (ringing && this.attempt?.call === call)
+        this.at.ring(calling, call.nonTransparent, performance.now());
+      this.step();
+    });
   }
 
   dial(called: string): void {
@@ -85,22 +104,23 @@ export class SerialMobile {
     return !(state === "dialling" && this.dialledForTerminal) && this.unwritten.length < RESPONSE_OCTETS;
   }
 
-  private async place(called: string, settings: CallSettings): Promise<void> {
+  /** `which` is "to NUMBER" or "from NUMBER". */
+  private async follow(which: string, make: () => Promise<MscCall>): Promise<void> {
     const attempt: Attempt = {};
     this.attempt = attempt;
     try {
-      const call = await this.options.dial(called, settings);
+      const call = await make();
       attempt.call = call;
       if (await call.connected) {
-        this.options.report(`Connected to ${called} at ${call.userRate} bit/s.`);
+        this.options.report(`Connected ${which} at ${call.userRate} bit/s.`);
         this.at.connected(call.userRate, call.nonTransparent, performance.now());
       }
       const cause = await call.ended;
       if (call.terminal.overrun) this.options.report("Data was lost: the port was not read in time.");
-      this.options.report(`The call to ${called} ended (cause ${cause}, ${causeName(cause)}).`);
+      this.options.report(`The call ${which} ended (cause ${cause}, ${causeName(cause)}).`);
       attempt.endedWith = cause;
     } catch (error) {
-      this.options.report(`Cannot call ${called}: ${String(error)}`);
+      this.options.report(`Cannot make the call ${which}: ${String(error)}`);
       attempt.endedWith = CAUSE.resourceUnavailable;
     }
   }

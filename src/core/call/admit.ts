@@ -1,63 +1,75 @@
 /** The start of a call: it is negotiated and routed, and then refused or set going. */
 
 import * as E from "fp-ts/lib/Either.js";
-import { pipe } from "fp-ts/lib/function.js";
-import { CAUSE, type Cause } from "../../../codecs/cause.js";
-import { describeBearer } from "../negotiation/describe.js";
-import { negotiate, selectFixedService, selectMobileLeg } from "../negotiation/negotiate.js";
-import type { RlpSettings } from "../rlp/parameters.js";
-import { describeDestination, findRoute } from "../routing/find-route.js";
-import type { Route } from "../routing/route.js";
-import type { Setup } from "./party.js";
+import type { Cause } from "../../../codecs/cause.js";
+import type { Side } from "../circuit/circuit.js";
+import { media, preceded, progress, tell, timer } from "./effects.js";
+import {
+  calleeOf,
+  callerSide,
+  describeEnd,
+  describeOrigin,
+  describeService,
+  mobileCodecs,
+  usesRtp,
+} from "./ends.js";
+import { admitFromMobile } from "./originating.js";
+import type { RemoteMedia, Setup } from "./party.js";
+import { planOf } from "./plan-of.js";
+import type { Policy } from "./policy.js";
 import { recordOf } from "./record.js";
+import { dialSpeech } from "./speech.js";
+import { admitToMobile } from "./terminating.js";
 import { TIMERS } from "./timers.js";
 import type { Admission, Call, Transition } from "./types.js";
 
-export interface Policy {
-  readonly routes: readonly Route[];
-  readonly rlp: RlpSettings;
-  /** Set while the gateway takes no calls. */
-  readonly closed?: Cause | undefined;
-}
-
-const NO_NUMBER: Cause = { value: CAUSE.invalidNumberFormat, reason: "The call has no called number." };
+const SIDES: readonly Side[] = ["mobile", "fixed"];
 
 function admit(setup: Setup, policy: Policy): E.Either<Cause, Admission> {
-  if (policy.closed) return E.left(policy.closed);
-  return pipe(
-    E.Do,
-    E.bind("service", () => negotiate(setup.bearer, setup.access)),
-    E.bind("route", () => (setup.called === "" ? E.left(NO_NUMBER) : findRoute(policy.routes, setup.called))),
-    E.bind("fixed", ({ service, route }) => selectFixedService(service, route)),
-  );
+  const { origin } = setup;
+  const refusal = policy.closed ?? setup.fault;
+  if (refusal) return E.left(refusal);
+  if (origin.kind !== "mobile") return admitToMobile(setup, origin, policy);
+  return E.tap(admitFromMobile(setup, origin.access, origin.gsm, policy), planOf);
+}
+
+function chosenFormat({ offer }: Setup, admission: Admission): RemoteMedia | undefined {
+  const end = admission[admission.caller];
+  const codecs =
+    end.kind === "trunk" ? end.codecs : mobileCodecs(admission.mobile.service?.speaking ?? false);
+  return admission.passThrough ? undefined : offer?.formats.find(({ codec }) => codecs.includes(codec));
+}
+
+function whoCalls({ calling, called, origin }: Setup): string {
+  return origin.kind === "mobile"
+    ? `${calling} calls ${called}: ${describeService(origin.gsm)}`
+    : `${calling || "somebody"} on ${describeOrigin(origin)} calls ${called}`;
 }
 
 export function startCall(id: string, setup: Setup, policy: Policy, now: number): Transition {
-  const call: Call = { id, setup, startedAt: now, phase: { name: "ended" } };
-  const asked = {
-    type: "progress",
-    text: `${setup.calling} calls ${setup.called}: ${describeBearer(setup.bearer)}`,
-  } as const;
+  const fresh: Call = { id, setup, startedAt: now, remote: {}, phase: { name: "ended" } };
+  const asked = progress(whoCalls(setup));
+  const side = callerSide(setup.origin);
   const result = admit(setup, policy);
   if (E.isLeft(result)) {
-    const record = recordOf(call, { by: "gateway", cause: result.left }, now);
-    return [call, [asked, { type: "clear", side: "mobile", cause: result.left }, { type: "record", record }]];
+    const record = recordOf(fresh, { by: "gateway", cause: result.left }, now);
+    return [fresh, [asked, { type: "clear", side, cause: result.left }, { type: "record", record }]];
   }
 
-  const { route, service, fixed } = result.right;
-  const mobile = selectMobileLeg(service, route, policy.rlp);
-  const format = route.format ?? service.bearer.format;
+  const admission = result.right;
+  const { service } = admission.mobile;
+  const remote = chosenFormat(setup, admission);
+  const call = { ...fresh, admission, remote: { [side]: remote }, phase: { name: "assigning" } } as const;
+  const accepted = [
+    asked,
+    progress(`routed to ${describeEnd(calleeOf(admission))}`),
+    tell(side, { type: "proceed", ...(service?.chosen && { gsm: service.gsm }), ...(remote && { remote }) }),
+    timer(TIMERS.assigning),
+  ];
+  if (admission.passThrough)
+    return preceded(accepted, setup.offer ? dialSpeech(call, setup.offer.sdp) : [call, []]);
   return [
-    { ...call, admission: result.right, phase: { name: "assigning" } },
-    [
-      asked,
-      { type: "progress", text: `routed to ${describeDestination(route.to)}` },
-      {
-        type: "caller",
-        command: service.chosen ? { type: "proceed", bearer: service.bearer } : { type: "proceed" },
-      },
-      { type: "media", command: { type: "open", plan: { format, mobile, fixed: fixed.leg } } },
-      { type: "timer", ms: TIMERS.assigning },
-    ],
+    call,
+    [...accepted, media({ type: "open", sides: SIDES.filter((each) => usesRtp(admission[each])) })],
   ];
 }

@@ -1,8 +1,7 @@
 /** The call record. Its fields are a stored format: docs/monitoring.md describes them. */
 
-import { describeBearer } from "../negotiation/describe.js";
 import type { MediaReport, SideReport } from "../pipeline/plan.js";
-import { describeDestination } from "../routing/find-route.js";
+import { calleeOf, describeEnd, describeOrigin, describeService } from "./ends.js";
 import type { Call, Ending } from "./types.js";
 
 export interface CallRecord {
@@ -12,6 +11,7 @@ export interface CallRecord {
   readonly called: string;
   readonly imsi: string | null;
   readonly bearer: string;
+  readonly from: string;
   readonly to: string | null;
   /** Milliseconds since 1970. */
   readonly startedAt: number;
@@ -26,14 +26,16 @@ export interface CallRecord {
 
 export function recordOf(call: Call, ending: Ending, now: number, media?: MediaReport): CallRecord {
   const { setup, admission } = call;
+  const asked = setup.origin.kind === "mobile" ? setup.origin.gsm : admission?.mobile.offered;
   return {
     version: 1,
     id: call.id,
     calling: setup.calling,
     called: setup.called,
     imsi: setup.imsi ?? null,
-    bearer: describeBearer(admission?.service.bearer ?? setup.bearer),
-    to: admission ? describeDestination(admission.route.to) : null,
+    bearer: describeService(admission?.mobile.service?.gsm ?? asked),
+    from: describeOrigin(setup.origin),
+    to: admission ? describeEnd(calleeOf(admission)) : null,
     startedAt: call.startedAt,
     answeredAt: call.answeredAt ?? null,
     endedAt: now,

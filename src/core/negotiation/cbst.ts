@@ -51,3 +51,13 @@ export function parseCbst(text: string): E.Either<string, DataBearer> {
     modem,
   });
 }
+
+/** Gives nothing for a bearer that the notation cannot say. */
+export function formatCbst(bearer: DataBearer): string | undefined {
+  const digital = bearer.transfer === "udi" && bearer.rateAdaption === "V.110";
+  if (!digital && (bearer.transfer !== "audio" || bearer.modem === "none")) return undefined;
+  const modem = digital ? "none" : bearer.modem;
+  const speed = [...SPEEDS].find(([, [rate, type]]) => rate === bearer.userRate && type === modem)?.[0];
+  if (speed === undefined) return undefined;
+  return [speed, Number(bearer.synchronous), CONNECTION_ELEMENTS.indexOf(bearer.connectionElement)].join();
+}

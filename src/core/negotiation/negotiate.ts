@@ -1,99 +1,84 @@
-/** Decides whether and how a mobile's bearer is served (09.07 9.2.1). */
+/** Settles what a mobile's bearers leave open, and holds them to what its MSC can assign (09.07 9.2). */
 
 import * as E from "fp-ts/lib/Either.js";
-import type { Bearer, DataBearer } from "../../../codecs/bearer.js";
+import { pipe } from "fp-ts/lib/function.js";
+import { isData, type Bearer, type DataBearer, type GsmCompatibility } from "../../../codecs/bearer.js";
 import { CAUSE, type Cause } from "../../../codecs/cause.js";
-import { TRANSPARENT_RATES } from "../../../codecs/v110.js";
-import type { Codec } from "../call/party.js";
-import type { HostPlan } from "../pipeline/plan.js";
-import type { StreamPlan } from "../pipeline/stream-leg.js";
-import type { RlpSettings } from "../rlp/parameters.js";
-import type { Route } from "../routing/route.js";
 import type { Access } from "./access.js";
+import { checkCompatibility } from "./compatibility.js";
+import { notImplemented } from "./refusals.js";
+import { checkSubscription, type Subscription } from "./subscription.js";
 
 export interface Service {
   /** With every choice made. */
-  readonly bearer: DataBearer & { readonly userRate: number };
-  /** The mobile left a choice to us, and has to be told. */
+  readonly gsm: GsmCompatibility;
+  /** Its data bearer. A call that is only speech has none. */
+  readonly data: DataBearer | undefined;
+  /** The call is in a speech phase (9.3). */
+  readonly speaking: boolean;
+  /** A choice was made, so the mobile has to be told. */
   readonly chosen: boolean;
 }
 
-export interface FixedService {
-  readonly leg: HostPlan | Extract<StreamPlan, { kind: "modem" }>;
-  /** What to offer a trunk. */
-  readonly codecs: readonly Codec[];
+export interface Terms {
+  readonly access: Access;
+  readonly subscription: Subscription | undefined;
+  /** Whether the gateway takes V.42bis from mobiles. */
+  readonly compression: boolean;
 }
 
-const V21_RATE = 300;
+const SLOWEST_SYNCHRONOUS_RATE = 1200;
 
-function notImplemented(reason: string): E.Either<Cause, never> {
-  return E.left({ value: CAUSE.bearerServiceNotImplemented, reason });
+export function withData(gsm: GsmCompatibility, data: DataBearer): GsmCompatibility {
+  const swap = (bearer: Bearer): Bearer => (isData(bearer) ? data : bearer);
+  const [first, second] = gsm.bearers;
+  return { ...gsm, bearers: second ? [swap(first), swap(second)] : [swap(first)] };
 }
 
-export function negotiate(bearer: Bearer, access: Access): E.Either<Cause, Service> {
-  if (bearer.transfer === "speech")
-    return notImplemented("This is a speech call, and the gateway serves only data calls.");
-  if (bearer.transfer === "unknown")
-    return notImplemented(`The bearer capability cannot be served: ${bearer.problem}.`);
+function connectionElementOf(bearer: DataBearer, access: Access): "transparent" | "non-transparent" {
+  const { connectionElement, synchronous } = bearer;
+  if (connectionElement === "transparent" || connectionElement === "non-transparent")
+    return connectionElement;
+  return access.assignsAlone || synchronous || connectionElement === "both-transparent"
+    ? "transparent"
+    : "non-transparent";
+}
+
+function settle(bearer: DataBearer, { access, compression }: Terms): E.Either<Cause, DataBearer> {
   if (access.noData !== undefined)
     return E.left({ value: CAUSE.bearerCapabilityNotAvailable, reason: access.noData });
   if (bearer.transfer === "fax") return notImplemented("Fax calls are not supported.");
-  if (bearer.synchronous) return notImplemented("Synchronous calls are not supported.");
-  if (bearer.rateAdaption === "X.31" || bearer.rateAdaption === "other") {
-    return notImplemented("The only rate adaption supported is V.110, not X.31 or V.120.");
-  }
-  const { userRate, connectionElement } = bearer;
-  if (userRate === "1200/75" || !TRANSPARENT_RATES.has(userRate)) {
+
+  const { userRate, synchronous } = bearer;
+  const connectionElement = connectionElementOf(bearer, access);
+  if (!access.userRates.includes(userRate))
     return notImplemented(`${access.name} has no channel for ${userRate} bit/s.`);
-  }
-  // OsmoMSC has already assigned a transparent channel to a mobile that offers both.
-  const assigned = connectionElement === "non-transparent" ? connectionElement : "transparent";
-  return E.right({
-    bearer: { ...bearer, userRate, connectionElement: assigned },
-    chosen: assigned !== connectionElement,
-  });
+  if (synchronous && connectionElement === "non-transparent")
+    return notImplemented("Synchronous calls are served only as transparent ones.");
+  if (synchronous && (userRate === "1200/75" || userRate < SLOWEST_SYNCHRONOUS_RATE))
+    return notImplemented(`There is no synchronous service at ${userRate} bit/s.`);
+
+  const declined = bearer.compression === true && !(compression && connectionElement === "non-transparent");
+  const { fixedNetworkRate, ...rest } = bearer;
+  const asAsked =
+    connectionElement === bearer.connectionElement && !declined && fixedNetworkRate === undefined;
+  if (asAsked) return E.right(bearer);
+  return E.right({ ...rest, connectionElement, ...(declined && { compression: false }) });
 }
 
-/** Selects the rate adaptation, and the relay if any, towards the mobile (9.2.3, 9.2.4). */
-export function selectMobileLeg({ bearer }: Service, { flowControl }: Route, rlp: RlpSettings): StreamPlan {
-  const { userRate, connectionElement } = bearer;
-  if (connectionElement === "transparent") return { kind: "transparent", userRate };
-  return { kind: "non-transparent", role: "iwf", radioRate: userRate > 4800 ? 12 : 6, rlp, flowControl };
-}
-
-/** Selects the interworking function towards a destination (9.2.1.1, 9.2.1.2). */
-export function selectFixedService(
-  { bearer }: Service,
-  { to, parity }: Route,
-): E.Either<Cause, FixedService> {
-  // A host takes the characters as they are, so the modem that the mobile names does not matter.
-  if (to.kind !== "trunk") return E.right({ leg: { ...to, parity, userRate: bearer.userRate }, codecs: [] });
-
-  const { name } = to.trunk;
-  if (bearer.transfer === "udi") {
-    return notImplemented(
-      `Unrestricted digital calls to a trunk (${name}) are not supported, only modem calls.`,
-    );
-  }
-  // 9.2.1.1: only a non-transparent call may autobaud. A transparent one is held to the signalled speed.
-  const anySpeed = bearer.modem === "autobauding" && bearer.connectionElement === "non-transparent";
-  if (
-    !anySpeed &&
-    (bearer.userRate !== V21_RATE || (bearer.modem !== "V.21" && bearer.modem !== "autobauding"))
-  ) {
-    return notImplemented(
-      `The call to trunk ${name} needs modem ${bearer.modem} at ${bearer.userRate} bit/s, and the pool has only V.21 at 300.`,
-    );
-  }
-  const codecs = to.trunk.codecs.filter((codec) => codec !== "CLEARMODE");
-  if (codecs.length === 0) {
-    return E.left({
-      value: CAUSE.bearerCapabilityNotAvailable,
-      reason: `A modem call needs PCMA or PCMU, and trunk ${name} has neither.`,
-    });
-  }
-  return E.right({
-    leg: { kind: "modem", modulation: "V.21", role: "caller", userRate: V21_RATE },
-    codecs,
-  });
+/** The checks of clause 8, and then the choices of 9.2. */
+export function negotiate(offered: GsmCompatibility, terms: Terms): E.Either<Cause, Service> {
+  return pipe(
+    checkCompatibility(offered),
+    E.flatMap((gsm) => checkSubscription(gsm, terms.subscription)),
+    E.flatMap((gsm) => {
+      const speaking = gsm.bearers[0].transfer === "speech";
+      const bearer = gsm.bearers.find(isData);
+      if (!bearer) return E.right({ gsm, data: undefined, speaking, chosen: false });
+      return pipe(
+        settle(bearer, terms),
+        E.map((data): Service => ({ gsm: withData(gsm, data), data, speaking, chosen: data !== bearer })),
+      );
+    }),
+  );
 }

@@ -12,19 +12,31 @@ import type { StreamPlan } from "./stream-leg.js";
 export interface HostPlan extends Host {
   readonly parity: HostParity;
   readonly userRate: number;
+  /** Of a connection that the host has made to us. The leg takes it over. */
+  readonly descriptor?: number;
 }
 
 export type LegPlan = StreamPlan | HostPlan;
 
-export interface MediaPlan extends Readonly<Record<Side, LegPlan>> {
+export interface DataPlan extends Readonly<Record<Side, LegPlan>> {
+  readonly kind: "data";
   readonly format: CharacterFormat;
+  readonly synchronous: boolean;
 }
 
+/** Speech is the G.711 phase of a call that has data too (09.07 9.3). */
+export type MediaPlan = DataPlan | { readonly kind: "speech" };
+
 export type MediaCommand =
-  | { readonly type: "open"; readonly plan: MediaPlan }
+  /** Opens an RTP port for each of these sides. */
+  | { readonly type: "open"; readonly sides: readonly Side[] }
+  /** Finds out what channel the mobile side's stream comes from. */
+  | { readonly type: "recognise" }
+  /** Replaces whatever ran before. */
+  | { readonly type: "run"; readonly plan: MediaPlan }
   /** Starts a leg's RTP, or moves it. */
   | { readonly type: "connect-rtp"; readonly side: Side; readonly remote: RemoteMedia }
-  | { readonly type: "connect-host"; readonly side: Side }
+  | { readonly type: "connect-host" }
   | { readonly type: "start" }
   /** A party has left: deliver what it sent. */
   | { readonly type: "drain"; readonly left: Side }
@@ -35,6 +47,7 @@ export type LocalMedia = Readonly<Partial<Record<Side, Endpoint>>>;
 
 export type MediaEvent =
   | { readonly type: "opened"; readonly local: LocalMedia }
+  | { readonly type: "recognised"; readonly userRate: number; readonly nonTransparent: boolean }
   | { readonly type: "host-connected" }
   | { readonly type: "progress"; readonly text: string }
   /** One leg is over, but what it has put in the circuit can still be delivered. */

@@ -1,6 +1,7 @@
 import * as E from "fp-ts/lib/Either.js";
 import { CAUSE, type Cause } from "../../../codecs/cause.js";
-import type { Destination, Route } from "./route.js";
+import type { Subscription } from "../negotiation/subscription.js";
+import type { MobileNumber, Route, Subscriber } from "./route.js";
 
 /** Takes time in proportion to both lengths, whatever the pattern. */
 function matches(pattern: string, number: string): boolean {
@@ -17,19 +18,43 @@ function matches(pattern: string, number: string): boolean {
   return reached[number.length] === true;
 }
 
-/** The first match wins. */
+function firstMatch<Entry>(
+  entries: readonly Entry[],
+  patternOf: (entry: Entry) => string,
+  number: string,
+): Entry | undefined {
+  const wanted = number.toLowerCase();
+  return entries.find((entry) => {
+    const pattern = patternOf(entry).toLowerCase();
+    // A list of meters may be long, and nearly all of it plain numbers.
+    return isPattern(pattern) ? matches(pattern, wanted) : pattern === wanted;
+  });
+}
+
+export function isPattern(text: string): boolean {
+  return /[*?]/.test(text);
+}
+
 export function findRoute(routes: readonly Route[], called: string): E.Either<Cause, Route> {
-  const route = routes.find((candidate) => matches(candidate.called.toLowerCase(), called.toLowerCase()));
-  return route
-    ? E.right(route)
-    : E.left({ value: CAUSE.noRouteToDestination, reason: `No route matches the number ${called}.` });
+  return E.fromNullable({
+    value: CAUSE.noRouteToDestination,
+    reason: `No route matches the number ${called}.`,
+  })(firstMatch(routes, (route) => route.called, called));
+}
+
+export function findNumber(numbers: readonly MobileNumber[], called: string): MobileNumber | undefined {
+  return firstMatch(numbers, (number) => number.called, called);
+}
+
+/** With no subscribers listed, everybody has every service. Otherwise an unlisted mobile has none. */
+export function findSubscription(
+  subscribers: readonly Subscriber[],
+  mobile: string,
+): Subscription | undefined {
+  if (subscribers.length === 0) return undefined;
+  return firstMatch(subscribers, (subscriber) => subscriber.mobile, mobile)?.services ?? [];
 }
 
 export function hostAndPort(host: string, port: number): string {
   return host.includes(":") ? `[${host}]:${port}` : `${host}:${port}`;
-}
-
-/** As the configuration writes it. */
-export function describeDestination(to: Destination): string {
-  return to.kind === "trunk" ? `trunk:${to.trunk.name}` : `${to.kind}:${hostAndPort(to.host, to.port)}`;
 }

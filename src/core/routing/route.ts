@@ -1,7 +1,9 @@
-/** The routing table, as the configuration gives it. */
+/** The routing tables, as the configuration gives them. */
 
+import type { DataBearer, GsmCompatibility } from "../../../codecs/bearer.js";
 import type { CharacterFormat } from "../../../codecs/character-format.js";
-import type { Codec } from "../call/party.js";
+import type { Codec, Endpoint } from "../call/party.js";
+import type { Subscription } from "../negotiation/subscription.js";
 
 export interface SipAddress {
   readonly transport: "udp";
@@ -10,11 +12,17 @@ export interface SipAddress {
   readonly port: number;
 }
 
-export interface Trunk {
+/** A trunk, or an MSC that is reached over SIP. */
+export interface SipPeer {
   readonly name: string;
   readonly peer: SipAddress;
+}
+
+export interface Trunk extends SipPeer {
   /** In order of preference. */
   readonly codecs: readonly Codec[];
+  /** What becomes of an unrestricted digital call if the trunk does not take CLEARMODE. */
+  readonly withoutClearmode: "refuse" | "modem";
 }
 
 export interface Host {
@@ -23,7 +31,11 @@ export interface Host {
   readonly port: number;
 }
 
-export type Destination = { readonly kind: "trunk"; readonly trunk: Trunk } | Host;
+export type Destination =
+  | { readonly kind: "trunk"; readonly trunk: Trunk }
+  /** Without a number, the one that was called. */
+  | { readonly kind: "mobile"; readonly number?: string }
+  | Host;
 
 /** The user layer 2 protocol of a non-transparent call (09.07 9.2.4.5). */
 export type FlowControl = "outband" | "xon-xoff" | "none";
@@ -31,13 +43,40 @@ export type FlowControl = "outband" | "xon-xoff" | "none";
 /** Whether a host sees the parity bit of a 7-bit character. */
 export type HostParity = "strip" | "pass";
 
-export interface Route {
+/** What the operator knows of a call's terminals, and the signalling may not say. */
+export interface Treatment {
+  /** Overrides the bearer's: OsmoMSC always reports 1 stop bit, and a mobile set to 8N1 may serve a 7E1 device. */
+  readonly format?: CharacterFormat;
+  /** Overrides the bearer's, which MNCC does not carry. */
+  readonly flowControl?: FlowControl;
+  readonly parity: HostParity;
+}
+
+export interface Route extends Treatment {
   /** The called number. `*` stands for any run of characters and `?` for one. */
   readonly called: string;
   readonly to: Destination;
-  /** Overrides the bearer's: OsmoMSC always reports 1 stop bit, and a mobile set to 8N1 may serve a 7E1 device. */
-  readonly format?: CharacterFormat;
-  /** MNCC does not carry the mobile's choice. */
-  readonly flowControl: FlowControl;
-  readonly parity: HostParity;
+  /** For a call that comes over SIP with no bearer. */
+  readonly bearer?: DataBearer;
+}
+
+/** A number that leads to a mobile, with what the HLR would store against it (09.07 9.2.2). */
+export interface MobileNumber extends Treatment {
+  /** A pattern, as in a route. */
+  readonly called: string;
+  /** Without it, the number that was called. */
+  readonly mobile?: string;
+  /** Without it, single numbering. */
+  readonly bearer?: GsmCompatibility;
+  /** Without it, the MSC on MNCC. */
+  readonly via?: SipPeer;
+  /** A TCP port on which each connection calls the mobile, from the number `calling`. */
+  readonly listen?: Endpoint;
+  readonly calling?: string;
+}
+
+export interface Subscriber {
+  /** A pattern, as in a route. */
+  readonly mobile: string;
+  readonly services: Subscription;
 }

@@ -1,33 +1,52 @@
 /** The mobile side on OsmoMSC's MNCC socket. It sorts the messages by call. */
 
 import type { Logger } from "pino";
-import { CAUSE } from "../../../codecs/cause.js";
-import type { MnccRtp, MnccSignal } from "../../../codecs/mncc/index.js";
-import type { SetupHandler } from "../../core/call/party.js";
-import type { Access } from "../../core/negotiation/access.js";
+import { CAUSE, type Cause } from "../../../codecs/cause.js";
+import { decodeMncc, mnccHeader, type MnccSignal } from "../../../codecs/mncc/index.js";
+import type { Dial, Party, PartyListener, SetupHandler } from "../../core/call/party.js";
+import { OSMO_MSC, type Access } from "../../core/negotiation/access.js";
+import type { CallChannel, MnccCall } from "./call.js";
 import { MnccLink } from "./link.js";
-import { MobileCall } from "./mobile-call.js";
+import { OriginatingCall } from "./originating-call.js";
+import { SpeechSocket } from "./speech-socket.js";
+import { TerminatingCall } from "./terminating-call.js";
 
-const OSMO_MSC: Access = { name: "OsmoMSC" };
 const OLD_OSMO_MSC: Access = {
   ...OSMO_MSC,
   noData:
     "The MSC is too old for data calls: it sends no SDP, so it is older than OsmoMSC 1.11. Use 1.12 or later.",
 };
+/** The MSC's references are above these, and osmo-sip-connector counts up from far below. */
+const CALLREFS = { first: 0x4000_0000, count: 0x4000_0000 };
+
+export interface MnccPaths {
+  readonly mncc: string;
+  /** Where to offer an MNCC socket of our own, for speech calls. */
+  readonly speech?: string | undefined;
+}
 
 export class MnccClient {
-  private readonly calls = new Map<number, MobileCall>();
+  private readonly calls = new Map<number, MnccCall>();
   private readonly link: MnccLink;
+  private readonly speech: SpeechSocket | undefined;
+  private dialled = 0;
 
   constructor(
-    path: string,
-    log: Logger,
+    paths: MnccPaths,
+    private readonly log: Logger,
     private readonly onSetup: SetupHandler,
   ) {
-    this.link = new MnccLink(path, log, {
-      message: (message) => this.receive(message),
+    this.link = new MnccLink(paths.mncc, log, {
+      attached: () => this.speech?.greet(),
+      datagram: (datagram) => this.receive(datagram),
       lost: () => this.dropAll(),
     });
+    if (paths.speech !== undefined)
+      this.speech = new SpeechSocket(paths.speech, this.link, (callref) => this.calls.has(callref), log);
+  }
+
+  connect(): void {
+    this.link.connect();
   }
 
   /** Why no calls can come, or undefined while the MSC is attached. */
@@ -35,21 +54,49 @@ export class MnccClient {
     return this.link.problem;
   }
 
+  dial(dial: Dial, listener: PartyListener): Party {
+    const gsm = dial.to.kind === "mobile" ? dial.to.gsm : undefined;
+    // Without one, OsmoMSC would ring the mobile for speech, or release the call.
+    if (!gsm) throw new Error("a call on MNCC needs a bearer");
+    let callref: number;
+    do callref = CALLREFS.first + (this.dialled++ % CALLREFS.count);
+    while (this.calls.has(callref) || this.speech?.has(callref));
+
+    const call = new TerminatingCall(callref, dial, gsm, this.channelFor(callref));
+    call.listener = listener;
+    this.calls.set(callref, call);
+    call.start(this.problem);
+    return call;
+  }
+
   close(): void {
+    this.speech?.close();
     this.link.close();
   }
 
-  private receive(message: MnccSignal | MnccRtp): void {
-    const { callref } = message;
+  private channelFor(callref: number): CallChannel {
+    return { send: (message) => this.link.send(message), forget: () => this.calls.delete(callref) };
+  }
+
+  private receive(datagram: Uint8Array): void {
+    const { type, callref } = mnccHeader(datagram);
+    if (type !== "SETUP_IND" && this.speech?.has(callref)) {
+      this.speech.forward(datagram);
+      return;
+    }
+    const message = decodeMncc(datagram);
+    if ("error" in message) this.log.warn(`Ignored an MNCC message: ${message.error}.`);
+    if ("error" in message || message.type === "HELLO") return;
+
     // Also for a call that we have cleared and forgotten, when the two DISCONNECTs cross.
     if (message.type === "DISC_IND")
       this.link.send({ type: "REL_REQ", callref, cause: message.cause ?? CAUSE.normalClearing });
-    if (message.type === "SETUP_IND") this.setup(message);
+    if (message.type === "SETUP_IND") this.setup(message, datagram);
     else this.calls.get(callref)?.receive(message);
   }
 
-  private setup(message: MnccSignal): void {
-    const { callref, called = "", calling = "", clirInvoked = false, imsi, sdp } = message;
+  private setup(message: MnccSignal, datagram: Uint8Array): void {
+    const { callref, called = "", calling = "", clirInvoked = false, imsi, sdp, llc, hlc } = message;
     this.calls
       .get(callref)
       ?.drop({ value: CAUSE.temporaryFailure, reason: "The MSC gave the call's reference to a new call." });
@@ -58,20 +105,34 @@ export class MnccClient {
     const bearer = message.emergency
       ? ({ transfer: "speech" } as const)
       : (message.bearer ?? { transfer: "unknown", problem: "there is none" });
-    const call = new MobileCall(callref, bearer, {
-      send: (reply) => this.link.send(reply),
-      forget: () => this.calls.delete(callref),
-    });
+    const speech = bearer.transfer === "speech" ? this.speech : undefined;
+    if (speech?.attached) {
+      speech.forward(datagram);
+      return;
+    }
+    this.speech?.disown(callref);
+    // An emergency call takes the gateway's own routes rather than fail.
+    const fault: Cause | undefined =
+      speech && !message.emergency
+        ? {
+            value: CAUSE.networkOutOfOrder,
+            reason: `This is a speech call, and nothing is attached to ${speech.path}.`,
+          }
+        : undefined;
+
+    const call = new OriginatingCall(callref, bearer, this.channelFor(callref));
     this.calls.set(callref, call);
     // The hello is the same from 1.9 to 1.11. Only the missing SDP shows an MSC without data calls.
     const access = this.link.old && !sdp ? OLD_OSMO_MSC : OSMO_MSC;
+    const origin = { kind: "mobile", access, gsm: { bearers: [bearer], llc, hlc } } as const;
     call.listener = this.onSetup(
-      { called, calling, withheld: clirInvoked, bearer, access, ...(imsi && { imsi }) },
+      { called, calling, withheld: clirInvoked, origin, ...(imsi && { imsi }), ...(fault && { fault }) },
       call,
     );
   }
 
   private dropAll(): void {
+    this.speech?.detach();
     for (const call of [...this.calls.values()])
       call.drop({ value: CAUSE.networkOutOfOrder, reason: "The connection to the MSC was lost." });
   }

@@ -5,6 +5,7 @@ import {
   decodeMncc,
   encodeMncc,
   MNCC_HELLO,
+  mnccHeader,
   OLD_SIGNAL_OCTETS,
   SIGNAL_OCTETS,
   type MnccHello,
@@ -25,7 +26,9 @@ const ADVICE: Record<string, string> = {
 };
 
 export interface LinkListener {
-  message(message: MnccSignal | MnccRtp): void;
+  attached(): void;
+  /** The array is reused. */
+  datagram(datagram: Uint8Array): void;
   /** The MSC has cleared every call by itself. */
   lost(): void;
 }
@@ -45,6 +48,8 @@ function objectionTo(hello: MnccHello): string | undefined {
 export class MnccLink {
   /** Why no calls can come, or undefined while the MSC is attached. */
   problem: string | undefined = "The MSC has not been reached yet.";
+  /** The MSC's own, while it is attached. */
+  hello: Uint8Array | undefined;
 
   private socket: SeqpacketSocket | undefined;
   private timer: NodeJS.Timeout | undefined;
@@ -55,9 +60,7 @@ export class MnccLink {
     private readonly path: string,
     private readonly log: Logger,
     private readonly listener: LinkListener,
-  ) {
-    this.connect();
-  }
+  ) {}
 
   /** The MSC is from before OsmoMSC 1.12. */
   get old(): boolean {
@@ -69,13 +72,17 @@ export class MnccLink {
     this.socket?.send(encodeMncc(message, this.signalOctets));
   }
 
+  sendRaw(datagram: Uint8Array): void {
+    this.socket?.send(datagram);
+  }
+
   close(): void {
     this.closed = true;
     clearTimeout(this.timer);
     this.socket?.close();
   }
 
-  private connect(): void {
+  connect(): void {
     try {
       this.socket = SeqpacketSocket.connect(this.path);
     } catch (error) {
@@ -98,22 +105,22 @@ export class MnccLink {
   }
 
   private receive(datagram: Uint8Array): void {
-    const message = decodeMncc(datagram);
     if (this.problem !== undefined) {
-      if ("type" in message && message.type === "HELLO") this.greet(message);
+      const message = decodeMncc(datagram);
+      if ("type" in message && message.type === "HELLO") this.greet(message, datagram);
       else this.retry(`The program at ${this.path} did not start with an MNCC hello.`);
-    } else if ("error" in message) this.log.warn(`Ignored an MNCC message: ${message.error}.`);
-    else if (message.type !== "HELLO") {
-      this.log.debug({ callref: message.callref }, `MNCC received ${message.type}`);
-      try {
-        this.listener.message(message);
-      } catch (error) {
-        this.log.error({ err: error, callref: message.callref }, `Could not handle MNCC ${message.type}.`);
-      }
+      return;
+    }
+    const { type, callref } = mnccHeader(datagram);
+    this.log.debug({ callref }, `MNCC received ${type}`);
+    try {
+      this.listener.datagram(datagram);
+    } catch (error) {
+      this.log.error({ err: error, callref }, `Could not handle MNCC ${type}.`);
     }
   }
 
-  private greet(hello: MnccHello): void {
+  private greet(hello: MnccHello, datagram: Uint8Array): void {
     const objection = objectionTo(hello);
     if (objection !== undefined) {
       this.retry(objection);
@@ -122,12 +129,14 @@ export class MnccLink {
     clearTimeout(this.timer);
     this.problem = undefined;
     this.signalOctets = hello.signalOctets;
+    this.hello = datagram.slice();
     this.log.info(`Attached to the MSC at ${this.path}.`);
     if (this.old) {
       this.log.warn(
         "The MSC is older than OsmoMSC 1.12. Version 1.11 has only unrestricted digital calls, and earlier ones are too old for data calls.",
       );
     }
+    this.listener.attached();
   }
 
   private retry(problem: string): void {
@@ -136,6 +145,7 @@ export class MnccLink {
     // Once for each new problem, not twice a second.
     if (problem !== this.problem) this.log.error(`${problem} The gateway keeps trying.`);
     this.problem = problem;
+    this.hello = undefined;
     this.socket?.close();
     this.socket = undefined;
     clearTimeout(this.timer);

@@ -1,7 +1,9 @@
 /** Unix SOCK_SEQPACKET sockets, which Node lacks, through libc. The event loop watches the descriptors. */
 
-import { getSystemErrorName } from "node:util";
+import { existsSync, lstatSync, rmSync } from "node:fs";
+import { dirname } from "node:path";
 import koffi, { type node } from "koffi";
+import { lastError, libc } from "../libc.js";
 
 const AF_UNIX = 1;
 const SOCK_SEQPACKET = 5;
@@ -15,38 +17,6 @@ const MAX_DATAGRAM_OCTETS = 4096;
 const MAX_QUEUED = 4096;
 /** Lets the rest of the program run during a flood. */
 const READS_PER_TURN = 64;
-
-function loadLibc(): {
-  socket: (domain: number, type: number, protocol: number) => number;
-  connect: (fd: number, address: Uint8Array, length: number) => number;
-  bind: (fd: number, address: Uint8Array, length: number) => number;
-  listen: (fd: number, backlog: number) => number;
-  accept4: (fd: number, address: null, length: null, flags: number) => number;
-  recv: (fd: number, buffer: Uint8Array, length: number, flags: number) => number;
-  send: (fd: number, buffer: Uint8Array, length: number, flags: number) => number;
-  poll: (fds: Int32Array, count: number, timeoutMs: number) => number;
-  close: (fd: number) => number;
-} {
-  // The process's own symbols, whether its libc is glibc or musl.
-  const self = koffi.load(null);
-  return {
-    socket: self.func("int socket(int, int, int)"),
-    connect: self.func("int connect(int, const void *, unsigned int)"),
-    bind: self.func("int bind(int, const void *, unsigned int)"),
-    listen: self.func("int listen(int, int)"),
-    accept4: self.func("int accept4(int, void *, void *, int)"),
-    recv: self.func("long recv(int, void *, size_t, int)"),
-    send: self.func("long send(int, const void *, size_t, int)"),
-    poll: self.func("int poll(void *, unsigned long, int)"),
-    close: self.func("int close(int)"),
-  };
-}
-
-const libc = loadLibc();
-
-function lastError(): string {
-  return getSystemErrorName(-koffi.errno());
-}
 
 /** `recv` gives 0 both for an empty datagram and for the end of the connection. */
 function peerHasClosed(fd: number): boolean {
@@ -132,6 +102,25 @@ export class SeqpacketSocket {
     // Not from inside a send, whose caller does not expect to be re-entered.
     queueMicrotask(() => this.onClose(why));
   }
+}
+
+/** Removes a socket's file that a dead program left, and nothing else. `key` is where the path is configured. */
+export function removeStaleSocket(path: string, key: string): void {
+  if (!existsSync(dirname(path)))
+    throw new Error(
+      `The folder of ${path} does not exist. Make it, or set ${key} to a path that you can write.`,
+    );
+  const entry = lstatSync(path, { throwIfNoEntry: false });
+  if (!entry) return;
+  if (!entry.isSocket()) throw new Error(`${path} exists, and is not a socket.`);
+  try {
+    SeqpacketSocket.connect(path).close();
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "ECONNREFUSED") throw error;
+    rmSync(path);
+    return;
+  }
+  throw new Error(`An MSC or a gateway already listens on ${path}. Set ${key} to a path of its own.`);
 }
 
 /** Listens as an MSC does. The caller owns the socket's file. */

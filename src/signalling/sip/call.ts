@@ -2,7 +2,7 @@
 
 import type { Logger } from "pino";
 import type { Cause } from "../../../codecs/cause.js";
-import type { Party, PartyEvent, PartyListener } from "../../core/call/party.js";
+import type { Party, PartyCommand, PartyEvent, PartyListener } from "../../core/call/party.js";
 import { Timers } from "./timers.js";
 
 export interface CallContext {
@@ -20,6 +20,8 @@ export abstract class Call implements Party {
   constructor(private readonly context: CallContext) {
     context.calls.add(this);
   }
+
+  abstract command(command: PartyCommand): void;
 
   /** Tells the peer, in the way that the call's state asks for. It runs at most once. */
   protected abstract release(cause: Cause): void;

@@ -2,13 +2,14 @@
 
 import { Core } from "sip.js";
 import { CAUSE, type Cause } from "../../../codecs/cause.js";
-import { isUnspecified } from "../../../codecs/sip/address.js";
+import { readGsmHeader, writeGsmHeader } from "../../../codecs/sip/bearer-headers.js";
 import { causeInReason } from "../../../codecs/sip/q850.js";
-import type { RemoteMedia } from "../../core/call/party.js";
+import type { PartyCommand } from "../../core/call/party.js";
 import type { CallCore, DialogDelegate } from "./call-core.js";
 import type { Call } from "./call.js";
-import { formatsIn, type LocalDescription } from "./offer-answer.js";
+import { CODECS, firstFormatsIn } from "./offer-answer.js";
 import { ALLOW, reasonHeader } from "./screening.js";
+import { OwnMedia, PassedMedia, type SessionMedia } from "./session-media.js";
 import { sdpBody, sourceOf } from "./sipjs-messages.js";
 import { backOff } from "./timers.js";
 
@@ -19,7 +20,9 @@ export interface DialogParts {
   readonly call: Call;
   readonly core: CallCore;
   readonly dialog: Core.SessionDialog;
-  readonly local: LocalDescription;
+  readonly media: SessionMedia;
+  /** The peer is an MSC, whose re-INVITE may be a mobile's MODIFY. */
+  readonly mayModify: boolean;
   /** The subject of a sentence, such as "Trunk pstn". */
   readonly peerName: string;
 }
@@ -38,13 +41,25 @@ export class ConfirmedDialog implements DialogDelegate {
   private heldBye: Cause | undefined;
   /** Our 2xx to a re-INVITE held an offer, so the ACK brings the answer. */
   private awaitingAnswer = false;
+  /** The MODIFY that call control is being asked about. */
+  private modifying: Refresh | undefined;
 
-  constructor(
-    private readonly parts: DialogParts,
-    private remote: RemoteMedia,
-  ) {
+  constructor(private readonly parts: DialogParts) {
     this.awaitingFirstAck = parts.dialog.sessionState === Core.SessionState.AckWait;
     parts.dialog.delegate = this;
+  }
+
+  command(command: PartyCommand): void {
+    const { media } = this.parts;
+    const request = this.modifying;
+    // We send no re-INVITE, so a peer learns of a changed description only when it next sends one.
+    if (command.type === "sdp" && media instanceof PassedMedia) media.local = command.sdp;
+    if (command.type === "reject-modify" && request) this.refuse(request, command.cause.value);
+    if (command.type === "accept-modify" && request && media instanceof OwnMedia) {
+      this.modifying = undefined;
+      const sdp = media.change(command.remote, request.message.body);
+      this.accept(request, sdp, [writeGsmHeader({ bearers: [command.bearer] })]);
+    }
   }
 
   hangUp(cause: Cause): void {
@@ -74,12 +89,12 @@ export class ConfirmedDialog implements DialogDelegate {
   }
 
   onInvite(request: Core.IncomingInviteRequest): void {
-    const { core, dialog, local } = this.parts;
+    const { core, dialog, media } = this.parts;
     const server = dialog.reinviteUserAgentServer;
     if (request.message.body) this.answerOffer(request);
     else {
       this.awaitingAnswer = true;
-      this.accept(request, local.offer(this.remote));
+      this.accept(request, media.offer());
     }
 
     const transaction = server?.transaction;
@@ -116,42 +131,49 @@ export class ConfirmedDialog implements DialogDelegate {
     this.parts.call.fail({ value: CAUSE.recoveryOnTimerExpiry, reason });
   }
 
-  private accept(request: Refresh, sdp?: string): void {
-    const extraHeaders = [`Contact: ${this.parts.core.contact}`, ALLOW];
+  private accept(request: Refresh, sdp?: string, headers: readonly string[] = []): void {
+    const extraHeaders = [`Contact: ${this.parts.core.contact}`, ALLOW, ...headers];
     request.accept({ statusCode: 200, extraHeaders, ...(sdp !== undefined && { body: sdpBody(sdp) }) });
   }
 
   /** A refused offer leaves the call as it was (14.2). */
+  private refuse(request: Refresh, cause: number): void {
+    this.modifying = undefined;
+    request.reject({ statusCode: 488, extraHeaders: [reasonHeader(cause)] });
+  }
+
   private answerOffer(request: Refresh): void {
-    const offer = request.message.body;
-    const formats = formatsIn(offer, [this.remote.codec]);
-    if ("error" in formats) {
-      request.reject({ statusCode: 488, extraHeaders: [reasonHeader(CAUSE.bearerServiceNotImplemented)] });
+    const { media, mayModify, call } = this.parts;
+    const modifiable = mayModify && media instanceof OwnMedia;
+    const header = modifiable ? readGsmHeader(sourceOf(request.message).headers) : undefined;
+    if (header && "error" in header) {
+      this.refuse(request, CAUSE.invalidMandatoryInformation);
       return;
     }
-    const format = this.closestOf(formats);
-    this.accept(request, this.parts.local.answer(format, offer));
-    this.move(format);
+    const exchange = header ? undefined : media.take(request.message.body, true);
+    if (exchange && !("error" in exchange)) {
+      this.accept(request, exchange.sdp);
+      if (exchange.event) call.emit(exchange.event);
+      return;
+    }
+
+    const formats = firstFormatsIn(request.message.body, CODECS);
+    this.modifying = request;
+    if (modifiable && !("error" in formats))
+      call.emit({
+        type: "modify",
+        bearer: header?.gsm.bearers[0],
+        reverse: header?.reverse ?? false,
+        formats,
+      });
+    if (this.modifying === request) this.refuse(request, CAUSE.bearerServiceNotImplemented);
   }
 
   private takeAnswer(answer: string): void {
-    const formats = formatsIn(answer, [this.remote.codec]);
-    if ("error" in formats) {
-      const reason = `${this.parts.peerName} changed to an SDP that cannot be used: ${formats.error}.`;
+    const exchange = this.parts.media.take(answer, false);
+    if ("error" in exchange) {
+      const reason = `${this.parts.peerName} changed to an SDP that cannot be used: ${exchange.error}.`;
       this.parts.call.fail({ value: CAUSE.incompatibleDestination, reason });
-    } else this.move(this.closestOf(formats));
-  }
-
-  private closestOf(formats: readonly RemoteMedia[]): RemoteMedia {
-    return formats.find(({ payloadType }) => payloadType === this.remote.payloadType) ?? formats[0]!;
-  }
-
-  private move(next: RemoteMedia): void {
-    const { address, port, payloadType } = this.remote;
-    const same = next.address === address && next.port === port && next.payloadType === payloadType;
-    // An unspecified address is the old way to hold a stream (RFC 3264 8.4), and no place to send to.
-    if (same || isUnspecified(next.address)) return;
-    this.remote = next;
-    this.parts.call.emit({ type: "media", remote: next });
+    } else if (exchange.event) this.parts.call.emit(exchange.event);
   }
 }

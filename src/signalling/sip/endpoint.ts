@@ -7,14 +7,14 @@ import { CAUSE } from "../../../codecs/cause.js";
 import { hostPort } from "../../../codecs/sip/address.js";
 import { parseMessage, type SipRequest } from "../../../codecs/sip/message.js";
 import { responseHop, stampVia, type Hop, type Reply } from "../../../codecs/sip/response.js";
-import type { Party, PartyListener } from "../../core/call/party.js";
+import type { Dial, Party, PartyListener } from "../../core/call/party.js";
 import type { SipAddress } from "../../core/routing/route.js";
 import { CallCore } from "./call-core.js";
 import type { Call } from "./call.js";
 import { AnsweringCall, type InviteHandler } from "./incoming-call.js";
 import { LIMITS } from "./limits.js";
 import type { Link } from "./next-hop.js";
-import { OutgoingCall, type DialContext, type DialRequest } from "./outgoing-call.js";
+import { OutgoingCall, type DialContext } from "./outgoing-call.js";
 import { REPLY, replyStateless, screen } from "./screening.js";
 import { UdpSocket } from "./udp.js";
 
@@ -22,8 +22,8 @@ export interface SipOptions {
   /** Port 0 takes any free port. */
   readonly listen: readonly SipAddress[];
   readonly log: Logger;
-  /** Without it, every incoming call is refused. */
-  readonly onInvite?: InviteHandler;
+  /** Gives the handler for a call from this source, or nothing to refuse it. Without it, all are refused. */
+  readonly admit?: (source: Hop) => InviteHandler | undefined;
   /** Replaces `LIMITS.cores`. */
   readonly maxCores?: number;
 }
@@ -72,8 +72,10 @@ export class SipEndpoint {
   }
 
   /** The listener is never called before this returns. */
-  dial(request: DialRequest, listener: PartyListener): Party {
-    return new OutgoingCall(request, listener, this.context);
+  dial(request: Dial, listener: PartyListener): Party {
+    const target = request.to.kind === "trunk" ? request.to.trunk : request.to.via;
+    if (!target) throw new Error("a call over SIP needs a peer");
+    return new OutgoingCall(request, target, listener, this.context);
   }
 
   /** Clears the calls that remain, telling their listeners, and waits a little for the peers to confirm. */
@@ -140,24 +142,33 @@ export class SipEndpoint {
     } else if (message.kind === "response") this.cores.get(message.callId)?.receiveResponse(message);
     else {
       const request = stampVia(message, source);
-      const reply = screen(request) ?? this.route(socket, request);
+      const reply = screen(request) ?? this.route(socket, request, source);
       if (reply) replyStateless(socket, request, reply);
     }
   }
 
   /** Returns the reply if no call takes the request. */
-  private route(socket: UdpSocket, request: SipRequest): Reply | undefined {
+  private route(socket: UdpSocket, request: SipRequest, source: Hop): Reply | undefined {
     const inDialog = request.to.params.has("tag");
     // OPTIONS gets what an INVITE would, as far as load goes (RFC 3261 11.2).
     if (request.method === "OPTIONS" && !inDialog)
       return this.accepting ? REPLY.capabilities : REPLY.unavailable;
 
     const known = this.cores.get(request.callId);
+    // A second attempt under a known Call-ID goes to the handler of the first, so its sender is checked too.
+    if (
+      known &&
+      request.method === "INVITE" &&
+      !inDialog &&
+      known.agent.delegate.onInvite &&
+      !this.options.admit?.(source)
+    )
+      return REPLY.forbidden;
     if (known) return known.receiveRequest(request);
     if (request.method !== "INVITE" || inDialog) return REPLY.unknown;
 
-    const { onInvite } = this.options;
-    if (!onInvite) return REPLY.notServed;
+    const onInvite = this.options.admit?.(source);
+    if (!onInvite) return REPLY.forbidden;
     const link = { socket, peer: responseHop(request.via) };
     const core = this.createCore(request.callId, link);
     if (!core) return REPLY.unavailable;

@@ -1,3 +1,4 @@
+export { presentCaller } from "./caller.js";
 export { SipEndpoint, type SipOptions } from "./endpoint.js";
 export type { IncomingCall, InviteHandler } from "./incoming-call.js";
-export type { DialRequest } from "./outgoing-call.js";
+export { PeerTable } from "./peers.js";

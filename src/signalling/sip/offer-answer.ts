@@ -1,8 +1,8 @@
-/** The offer/answer state of one call (RFC 3264). The first exchange fixes the codec: a modem cannot follow a change. */
+/** The offer/answer state of one call (RFC 3264). */
 
 import { randomInt } from "node:crypto";
 import { isUnspecified } from "../../../codecs/sip/address.js";
-import { readSdp, writeSdp, writeSdpAnswer, type SdpError } from "../../../codecs/sip/sdp.js";
+import { readSdp, writeSdp, writeSdpAnswer, type SdpError, type SdpStream } from "../../../codecs/sip/sdp.js";
 import type { Codec, Endpoint, RemoteMedia } from "../../core/call/party.js";
 
 type Format = Pick<RemoteMedia, "codec" | "payloadType">;
@@ -25,12 +25,19 @@ export function formatsIn(sdp: string, codecs: readonly Codec[]): RemoteMedia[] 
   return { error: `it has ${theirs.join(", ")} where the call needs ${codecs.join(" or ")}` };
 }
 
-/** As `formatsIn`, for the description that sets up a call, which must say where to send. */
-export function firstFormatsIn(sdp: string, codecs: readonly Codec[]): RemoteMedia[] | SdpError {
+/** The stream of a description that sets media up, which must say where to send. */
+export function firstStreamIn(sdp: string): SdpStream | SdpError {
   if (sdp === "") return { error: "it is missing" };
-  const formats = formatsIn(sdp, codecs);
-  const nowhere = !("error" in formats) && isUnspecified(formats[0]!.address);
-  return nowhere ? { error: "it gives no address to send to" } : formats;
+  const stream = readSdp(sdp);
+  return "error" in stream || !isUnspecified(stream.address)
+    ? stream
+    : { error: "it gives no address to send to" };
+}
+
+/** As `formatsIn`, for such a description. */
+export function firstFormatsIn(sdp: string, codecs: readonly Codec[]): RemoteMedia[] | SdpError {
+  const stream = firstStreamIn(sdp);
+  return "error" in stream ? stream : formatsIn(sdp, codecs);
 }
 
 export class LocalDescription {

@@ -1,34 +1,24 @@
-/** A call to a trunk, from the name look-up to the answer (RFC 3261 9.1 and 13.2). */
+/** A call to a trunk or to a mobile behind an MSC, from the name look-up to the answer (RFC 3261 9.1 and 13.2). */
 
 import { Core } from "sip.js";
 import { CAUSE, type Cause } from "../../../codecs/cause.js";
 import { hostPort } from "../../../codecs/sip/address.js";
+import { readGsmHeader, writeGsmHeader, writeIsdnHeader } from "../../../codecs/sip/bearer-headers.js";
 import type { SipResponse } from "../../../codecs/sip/message.js";
 import { numberUri } from "../../../codecs/sip/number.js";
 import { causeOfResponse, reasonOf } from "../../../codecs/sip/q850.js";
-import type { Codec, Endpoint, PartyListener } from "../../core/call/party.js";
-import type { Trunk } from "../../core/routing/route.js";
+import type { Dial, PartyCommand, PartyListener } from "../../core/call/party.js";
+import type { SipPeer } from "../../core/routing/route.js";
 import type { CallCore } from "./call-core.js";
 import { Call, type CallContext } from "./call.js";
 import { ConfirmedDialog, sendBye } from "./confirmed-dialog.js";
 import { LIMITS } from "./limits.js";
 import { findLink, type Link } from "./next-hop.js";
-import { firstFormatsIn, LocalDescription } from "./offer-answer.js";
 import { ALLOW } from "./screening.js";
+import { offerOf, type Offer } from "./session-media.js";
 import { ParsedResponse, sdpBody, VerbatimUri } from "./sipjs-messages.js";
 import { dialogOf, randomToken, setRemoteTarget } from "./sipjs-patches.js";
 import { errorText, type UdpSocket } from "./udp.js";
-
-export interface DialRequest {
-  readonly trunk: Trunk;
-  readonly called: string;
-  /** `undefined` withholds the number. */
-  readonly calling: string | undefined;
-  /** The offer, in order of preference. */
-  readonly codecs: readonly Codec[];
-  /** Where we take RTP. */
-  readonly media: Endpoint;
-}
 
 export interface DialContext extends CallContext {
   readonly sockets: readonly UdpSocket[];
@@ -49,28 +39,41 @@ function refusalSentence(peerName: string, { status, phrase }: SipResponse): str
   return `${peerName} refused the call with ${line}.`;
 }
 
+function bearerHeaders({ to }: Dial): string[] {
+  const line = to.kind === "trunk" ? to.isdn && writeIsdnHeader(to.isdn) : to.gsm && writeGsmHeader(to.gsm);
+  return line === undefined ? [] : [line];
+}
+
 export class OutgoingCall extends Call {
   private readonly peerName: string;
-  private readonly local: LocalDescription;
+  private readonly offer: Offer;
   /** The SDP of each fork's latest 18x, for a 2xx that has none. */
   private readonly earlyAnswers = new WeakMap<Core.Session, string>();
   private alerted = false;
+  /** A called mobile has yet to confirm the call. */
+  private unconfirmed: boolean;
   private sent: { readonly core: CallCore; readonly invite: Core.InviteUserAgentClient } | undefined;
   private confirmed: ConfirmedDialog | undefined;
 
   constructor(
-    private readonly request: DialRequest,
+    private readonly request: Dial,
+    private readonly target: SipPeer,
     listener: PartyListener,
     context: DialContext,
   ) {
     super(context);
     this.listener = listener;
-    this.peerName = `Trunk ${request.trunk.name}`;
-    this.local = new LocalDescription(request.media);
+    this.unconfirmed = request.to.kind === "mobile";
+    this.peerName = `${request.to.kind === "trunk" ? "Trunk" : "MSC"} ${target.name}`;
+    this.offer = offerOf(request.media);
     // The first step is deferred, so that no event comes before the caller holds this party.
     Promise.resolve()
       .then(() => this.start(context))
       .catch((error: unknown) => this.unreachable(errorText(error)));
+  }
+
+  command(command: PartyCommand): void {
+    this.confirmed?.command(command);
   }
 
   protected release(cause: Cause): void {
@@ -83,13 +86,15 @@ export class OutgoingCall extends Call {
   }
 
   private objection(): Cause | undefined {
-    const { called, calling = "", codecs } = this.request;
+    const { called, calling = "", media } = this.request;
     if (called === "" || Math.max(called.length, calling.length) > LIMITS.numberLength) {
       const reason = `${this.peerName} takes only numbers of 1 to ${LIMITS.numberLength} characters.`;
       return { value: CAUSE.invalidNumberFormat, reason };
     }
     const reason = `${this.peerName} has no codec for this call.`;
-    return codecs.length === 0 ? { value: CAUSE.bearerServiceNotImplemented, reason } : undefined;
+    return "codecs" in media && media.codecs.length === 0
+      ? { value: CAUSE.bearerServiceNotImplemented, reason }
+      : undefined;
   }
 
   private async start(context: DialContext): Promise<void> {
@@ -99,7 +104,7 @@ export class OutgoingCall extends Call {
       return;
     }
 
-    const { peer } = this.request.trunk;
+    const { peer } = this.target;
     const stop = this.timers.after(LIMITS.lookupMs, () =>
       this.unreachable(`its name ${peer.host} did not resolve in ${LIMITS.lookupMs / 1000} s`),
     );
@@ -119,8 +124,9 @@ export class OutgoingCall extends Call {
   }
 
   private invite(core: CallCore, sentBy: string): void {
-    const { trunk, called, calling, codecs } = this.request;
-    const target = new VerbatimUri(numberUri(called, hostPort(trunk.peer.host, trunk.peer.port)));
+    const { called, calling } = this.request;
+    const { host, port } = this.target.peer;
+    const target = new VerbatimUri(numberUri(called, hostPort(host, port)));
     if (!calling) core.agent.configuration.displayName = "Anonymous";
     const message = core.agent.makeOutgoingRequestMessage(
       "INVITE",
@@ -128,8 +134,13 @@ export class OutgoingCall extends Call {
       new VerbatimUri(calling ? numberUri(calling, sentBy) : ANONYMOUS),
       target,
       { callId: core.callId, fromTag: randomToken() },
-      [`Contact: ${core.contact}`, ALLOW, ...(calling ? [] : ["Privacy: id"])],
-      sdpBody(this.local.firstOffer(codecs)),
+      [
+        `Contact: ${core.contact}`,
+        ALLOW,
+        ...(calling ? [] : ["Privacy: id"]),
+        ...bearerHeaders(this.request),
+      ],
+      sdpBody(this.offer.sdp),
     );
 
     const stop = this.timers.after(LIMITS.answerMs, () => {
@@ -150,9 +161,24 @@ export class OutgoingCall extends Call {
 
   private onProgress({ message, session }: Core.PrackableIncomingResponseWithSession): void {
     if (message.body) this.earlyAnswers.set(session, message.body);
+    this.confirm(message, false);
+    // A speech caller hears the far network's tones and announcements (09.07 9.1.3).
+    if (message.body && "sdp" in this.request.media && !this.unconfirmed && !this.confirmed)
+      this.emit({ type: "sdp", sdp: message.body });
     if (this.alerted || (message.statusCode !== 180 && message.statusCode !== 183)) return;
     this.alerted = true;
     this.emit({ type: "alerting" });
+  }
+
+  /** The first response with a bearer is the mobile's CALL CONFIRMED. A 2xx is that at the latest. */
+  private confirm(message: Core.IncomingResponseMessage, final: boolean): void {
+    if (!this.unconfirmed || !(message instanceof ParsedResponse)) return;
+    const header = readGsmHeader(message.source.headers);
+    if (!header && !final) return;
+    this.unconfirmed = false;
+    if (header && "error" in header)
+      this.fail({ value: CAUSE.invalidMandatoryInformation, reason: header.error });
+    else this.emit({ type: "confirmed", gsm: header?.gsm });
   }
 
   private onAccept(core: CallCore, response: Core.AckableIncomingResponseWithSession): void {
@@ -170,17 +196,25 @@ export class OutgoingCall extends Call {
     }
 
     const answer = message.body || (this.earlyAnswers.get(session) ?? "");
-    const formats = firstFormatsIn(answer, this.request.codecs);
-    if ("error" in formats) {
-      const reason = `${this.peerName} answered with an SDP that cannot be used: ${formats.error}.`;
+    const agreed = this.offer.answered(answer);
+    if ("error" in agreed) {
+      const reason = `${this.peerName} answered with an SDP that cannot be used: ${agreed.error}.`;
       sendBye(session, CAUSE.incompatibleDestination);
       this.left({ value: CAUSE.incompatibleDestination, reason });
       return;
     }
-    const remote = formats[0]!;
-    const { local, peerName } = this;
-    this.confirmed = new ConfirmedDialog({ call: this, core, dialog, local, peerName }, remote);
-    this.emit({ type: "media", remote });
+    const { peerName } = this;
+    const mayModify = this.request.to.kind === "mobile";
+    this.confirmed = new ConfirmedDialog({
+      call: this,
+      core,
+      dialog,
+      media: agreed.media,
+      peerName,
+      mayModify,
+    });
+    this.confirm(message, true);
+    this.emit(agreed.event);
     this.emit({ type: "answered" });
   }
 
@@ -191,7 +225,7 @@ export class OutgoingCall extends Call {
       this.left({ value: causeOfResponse(source), reason: refusalSentence(this.peerName, source) });
       return;
     }
-    const { host, port } = this.request.trunk.peer;
+    const { host, port } = this.target.peer;
     const subject = `${this.peerName} at ${hostPort(host, port)}`;
     const { failure } = core.transport;
     this.left(

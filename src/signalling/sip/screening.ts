@@ -18,11 +18,7 @@ export const REPLY = {
   capabilities: { status: 200, phrase: "OK", headers: [ALLOW, ACCEPT] },
   unknown: { status: 481, phrase: "Call/Transaction Does Not Exist" },
   loop: { status: 482, phrase: "Loop Detected" },
-  notServed: {
-    status: 501,
-    phrase: "Not Implemented",
-    headers: [`${reasonHeader(CAUSE.serviceNotImplemented)};text="Calls to mobiles are not served yet"`],
-  },
+  forbidden: { status: 403, phrase: "Forbidden", headers: [reasonHeader(CAUSE.callRejected)] },
   unavailable: {
     status: 503,
     phrase: "Service Unavailable",

@@ -11,6 +11,7 @@ import {
   failureOf,
   informationText,
   resultText,
+  ringText,
   serviceReport,
   type Result,
 } from "./responses.js";
@@ -19,6 +20,7 @@ import { parseCommands, parseDialString, type Command } from "./syntax.js";
 /** V.250 5.6.1: so that a line feed after the command does not abort it. */
 const ABORT_DELAY_MS = 125;
 const S12_UNIT_MS = 20;
+const RING_PERIOD_MS = 3000;
 
 export interface AtOptions extends FactorySettings {
   readonly revision: string;
@@ -30,12 +32,21 @@ export interface AtEffects {
   toCall(octets: Uint8Array): void;
   /** `cleared` must follow in the end, with or without `connected` before it. */
   dial(called: string, settings: CallSettings): void;
+  /** Picks up the call that is ringing. The same follows as after `dial`. */
+  answer(): void;
   /** Sends what `toCall` was given, and then clears the call. */
   hangUp(cause: number): void;
 }
 
+interface Ringing {
+  readonly calling: string | undefined;
+  readonly nonTransparent: boolean;
+  readonly since: number;
+  readonly rings: number;
+}
+
 type State =
-  | { readonly name: "command" }
+  | { readonly name: "command"; readonly ringing?: Ringing }
   | { readonly name: "dialling"; readonly since: number }
   | { readonly name: "online data"; readonly rate: number; readonly escape: EscapeDetector }
   | { readonly name: "online command"; readonly rate: number }
@@ -89,7 +100,7 @@ export class AtInterpreter {
     } else if (state.name === "online data" && state.escape.escaped(now)) {
       this.current = { name: "online command", rate: state.rate };
       this.result("OK");
-    }
+    } else if (state.name === "command" && state.ringing) this.keepRinging(state.ringing, now);
   }
 
   /** Time has passed with the terminal held back, which must not count as an escape's guard time. */
@@ -102,6 +113,12 @@ export class AtInterpreter {
   dial(called: string, now: number): void {
     this.current = { name: "dialling", since: now };
     this.effects.dial(called, callSettings(this.profile, this.options));
+  }
+
+  /** A call has come, while there is no other. */
+  ring(calling: string | undefined, nonTransparent: boolean, now: number): void {
+    if (this.current.name === "command")
+      this.keepRinging({ calling, nonTransparent, since: now, rings: 0 }, now);
   }
 
   connected(rate: number, nonTransparent: boolean, now: number): void {
@@ -123,6 +140,20 @@ export class AtInterpreter {
 
   private get facts(): Facts {
     return { profile: this.profile, revision: this.options.revision, cause: this.cause };
+  }
+
+  private keepRinging(ringing: Ringing, now: number): void {
+    if (now < ringing.since + ringing.rings * RING_PERIOD_MS) return;
+    const rings = ringing.rings + 1;
+    this.current = { name: "command", ringing: { ...ringing, rings } };
+    this.effects.toTerminal(ringText(this.profile, ringing.nonTransparent, ringing.calling));
+    if (this.profile.S0[0] > 0 && rings >= this.profile.S0[0]) this.answer(now);
+  }
+
+  private answer(now: number): Outcome {
+    this.current = { name: "dialling", since: now };
+    this.effects.answer();
+    return "pending";
   }
 
   private type(octet: number, now: number): void {
@@ -164,12 +195,15 @@ export class AtInterpreter {
     if (value !== 0) return "ERROR";
     const state = this.current;
     const inCall = state.name === "online command";
+    const ringing = state.name === "command" && state.ringing !== undefined;
     switch (name) {
-      // 6.3.5. No call is ever waiting.
+      // 6.3.5
       case "A":
+        if (ringing) return this.answer(now);
         return inCall ? "ERROR" : "NO CARRIER";
       // 6.3.6
       case "H":
+        if (ringing) return this.clear(CAUSE.userBusy, rest);
         return inCall ? this.clear(CAUSE.normalClearing, rest) : "next";
       // 6.3.7
       case "O":
@@ -196,7 +230,7 @@ export class AtInterpreter {
 
   private dialCommand(dialString: string, now: number): Outcome {
     const target = parseDialString(dialString);
-    if (!target || this.current.name !== "command") return "ERROR";
+    if (!target || this.current.name !== "command" || this.current.ringing) return "ERROR";
     if (target.speech) {
       this.cause = CAUSE.bearerServiceNotImplemented;
       return "NO CARRIER";

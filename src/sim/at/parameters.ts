@@ -26,6 +26,7 @@ export const PARAMETERS = {
   Q: [range(0, 0, 1)], // 6.2.5
   V: [range(1, 0, 1)], // 6.2.6
   X: [range(4, 0, 4)], // 6.2.7
+  S0: [range(0, 0, 255)], // 6.3.8
   S2: [range(43, 0, 255)], // the escape character
   S3: [range(13, 0, 127)], // 6.2.1
   S4: [range(10, 0, 127)], // 6.2.2
@@ -35,22 +36,22 @@ export const PARAMETERS = {
   "+CBST": [oneOf(71, ...CBST_SPEEDS), range(0, 0, 1), range(1, 0, 3)], // 07.07 6.7
   "+CRLP": [WINDOW, WINDOW, range(MOBILE_RLP.t1Ms / T1_UNIT_MS, 39, 255), range(MOBILE_RLP.n2, 1, 255)], // 6.8
   "+CR": [range(0, 0, 1)], // 6.9
+  "+CRC": [range(0, 0, 1)], // 6.11
+  "+CLIP": [range(0, 0, 1)], // 7.6
   "+DS": [oneOf(0, 0, 3), oneOf(0, 0), range(2048, 512, 65535), range(250, 6, 250)], // V.250 6.6.1
   "+ICF": [range(3, 0, 6), range(3, 0, 3)], // 6.2.11
 
-  // The rest are only kept: a pty has no speed and no lines, and the mobile has no speaker and is never called.
+  // The rest are only kept: a pty has no speed and no lines, and the mobile has no speaker.
   L: [range(0, 0, 3)],
   M: [range(0, 0, 3)],
   "&C": [range(1, 0, 2)],
   "&D": [range(0, 0, 3)],
   "&K": [range(3, 0, 6)],
   "&S": [range(0, 0, 1)],
-  S0: [range(0, 0, 255)],
   S6: [range(2, 0, 255)],
   S8: [range(2, 0, 255)],
   S10: [range(15, 0, 255)],
   "+CMEE": [range(0, 0, 2)],
-  "+CRC": [range(0, 0, 1)],
   "+CREG": [range(0, 0, 1)],
   "+FCLASS": [oneOf(0, 0)],
   // XON/XOFF is refused, since the mobile would not obey it.

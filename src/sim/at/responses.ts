@@ -3,7 +3,7 @@
 import { CAUSE } from "../../../codecs/cause.js";
 import type { Profile } from "./parameters.js";
 
-const CODES = { OK: 0, CONNECT: 1, "NO CARRIER": 3, ERROR: 4, BUSY: 7, "NO ANSWER": 8 } as const;
+const CODES = { OK: 0, CONNECT: 1, RING: 2, "NO CARRIER": 3, ERROR: 4, BUSY: 7, "NO ANSWER": 8 } as const;
 /** V.250 leaves these to the manufacturer. They are the customary ones, unverified: from memory. */
 const CONNECT_CODES: Partial<Record<number, number>> = { 1200: 5, 2400: 10, 4800: 11, 9600: 12, 14400: 15 };
 /** The lowest X with busy detection. */
@@ -35,6 +35,14 @@ export function connectText(profile: Profile, rate: number): string {
 export function serviceReport(profile: Profile, nonTransparent: boolean): string {
   if (!profile["+CR"][0] || profile.Q[0]) return "";
   return informationText(profile, `+CR: ${nonTransparent ? "REL " : ""}ASYNC`);
+}
+
+/** V.250 6.3.4; GSM 07.07 6.11 and 7.6, whose type of number is 145 for an international one and 129 otherwise. */
+export function ringText(profile: Profile, nonTransparent: boolean, calling: string | undefined): string {
+  const words = profile["+CRC"][0] ? `+CRING: ${nonTransparent ? "REL " : ""}ASYNC` : "RING";
+  const ring = resultCode(profile, words, CODES.RING);
+  if (!profile["+CLIP"][0] || profile.Q[0]) return ring;
+  return ring + informationText(profile, `+CLIP: "${calling ?? ""}",${calling?.startsWith("+") ? 145 : 129}`);
 }
 
 /** The result of a call that never connected. */

@@ -1,0 +1,37 @@
+/** Lets an RTP stream run on undisturbed while the stage behind it is chosen, or replaced. */
+
+import type { Codec } from "../core/call/party.js";
+import type { OctetSink, OctetSource } from "../core/rtp/block.js";
+
+export type Stage = OctetSink & Partial<OctetSource> & { useCodec?(codec: Codec): void };
+
+/** What an unused 64 kbit/s channel carries. */
+const IDLE = 0xff;
+
+export class StageSwitch implements OctetSink, OctetSource {
+  private stage: Stage | undefined;
+  private codec: Codec = "CLEARMODE";
+
+  select(stage: Stage | undefined): void {
+    this.stage = stage;
+    stage?.useCodec?.(this.codec);
+  }
+
+  useCodec(codec: Codec): void {
+    this.codec = codec;
+    this.stage?.useCodec?.(codec);
+  }
+
+  receive(octets: Uint8Array, start: number, end: number): void {
+    this.stage?.receive(octets, start, end);
+  }
+
+  gap(octets: number): void {
+    this.stage?.gap(octets);
+  }
+
+  transmit(block: Uint8Array): void {
+    if (this.stage?.transmit) this.stage.transmit(block);
+    else block.fill(IDLE);
+  }
+}
