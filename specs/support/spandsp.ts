@@ -84,6 +84,7 @@ export class SpandspFsk {
     modulation: "V.21" | "V.23" = "V.21",
   ) {
     const callback = (type, body) => this.callbacks[this.callbacks.push(koffi.register(body, type)) - 1];
+    if (answerTone === TONE.none) this.toneEnd = 0;
     const far = role === "caller" ? "answerer" : "caller";
     const getByte = callback(GetValue, () => this.queue.shift());
     const putByte = callback(PutValue, (_, byte) => void (byte >= 0 && this.received.push(byte)));
@@ -94,7 +95,7 @@ export class SpandspFsk {
       async_rx: asyncRxInit(null, ...FORMAT_8N1, putByte, null),
       fsk_tx: fskTxInit(null, presetOf(modulation, role), getBit, null),
       fsk_rx: fskRxInit(null, presetOf(modulation, far), FRAME_MODE_SYNC, putBit, null),
-      modem_connect_tones_tx: tonesTxInit(null, role === "caller" ? TONE.calling : answerTone),
+      modem_connect_tones_tx: tonesTxInit(null, role === "caller" ? TONE.calling : answerTone || TONE.ANS),
       modem_connect_tones_rx: tonesRxInit(null, TONE.ANS, null, null),
     };
     // Its level meter reads the backward channel about 10 dB low.

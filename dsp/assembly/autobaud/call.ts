@@ -84,8 +84,11 @@ export class Call extends Modem {
       this.pump.passTick(samples, missing);
       return;
     }
-    if (this.chosen) this.chosen = this.hears(this.pump, samples, missing);
-    else {
+    if (this.chosen) {
+      this.chosen = this.hears(this.pump, samples, missing);
+      // What came and went during V.25 says nothing about the caller.
+      if (!this.chosen && !this.caller && this.startUp.phase !== Phase.CarrierWait) this.offer(0);
+    } else {
       for (let i = 0; i < this.pumps.length && !this.chosen; i++) {
         this.chosen = this.hears(this.pumps[i], samples, missing);
         if (this.chosen) this.offer(i);

@@ -52,6 +52,7 @@ export class FskDemodulator {
   private lastStart: i64 = 0;
   private period: f32 = 0;
   private characters: i32 = 0;
+  private spaceRun: i32 = 0;
 
   constructor(channel: FskChannel, payloadBits: i32) {
     const line = new Correlator(channel);
@@ -92,11 +93,19 @@ export class FskDemodulator {
     }
     if (!this.carrier.on || !this.out.holding) return;
     const steps = channel.stepsIn(max(this.onMs, this.leastOnMs));
-    if (this.line.now - this.carrier.onset < steps * STEP) return;
+    if (this.line.now - this.carrier.onset < steps * STEP && !this.out.isFull()) return;
     if (this.tracker.isInTune()) {
       this.out.release();
       this.onMs = channel.spec.onAgainMs;
     } else this.reject(this.line.now);
+  }
+
+  /** Called at each position outside a character. */
+  private isLongSpace(): bool {
+    const space = this.line.spaceEnergy(this.position);
+    const isSpace = space > this.line.markEnergy(this.position) && !this.carrier.isWeak(space);
+    this.spaceRun = isSpace ? this.spaceRun + 1 : 0;
+    return this.spaceRun > this.length * this.bit;
   }
 
   /** What passed for a carrier up to `end` was something else. */
@@ -119,15 +128,17 @@ export class FskDemodulator {
     }
     // `isFaded` reads two bits ahead.
     while (this.carrier.on && this.position + 2 * this.bit < this.line.now) {
-      if (this.state === State.Faded) this.awaitSignal();
+      if (this.state !== State.Marking && this.out.holding && this.isLongSpace()) this.reject(this.position);
+      else if (this.state === State.Faded) this.awaitSignal();
       else if (this.state === State.Spacing) this.followSpace();
       else if (!this.hunt()) break;
     }
   }
 
   private startMarking(position: i64): void {
-    this.out.put(1, 1);
+    this.out.putIdle();
     this.state = State.Marking;
+    this.spaceRun = 0;
     this.position = position;
     this.lastBit = position;
   }
@@ -142,7 +153,7 @@ export class FskDemodulator {
     else if (this.carrier.isFaded(position)) this.state = State.Faded;
     else {
       this.lastBit += this.bit;
-      this.out.put(1, 1);
+      this.out.putIdle();
       this.tracker.observe(this.lastBit);
     }
     return true;
@@ -175,7 +186,7 @@ export class FskDemodulator {
       return;
     }
 
-    for (; this.lastBit + this.bit + this.bit / 2 < start; this.lastBit += this.bit) this.out.put(1, 1);
+    for (; this.lastBit + this.bit + this.bit / 2 < start; this.lastBit += this.bit) this.out.putIdle();
     this.out.put(character.bits, this.length);
     if (this.tracker.isLearning() || ++this.characters % OBSERVED === 0) {
       for (let i = 0; i < this.length; i++) this.tracker.observe(start + i * this.bit);

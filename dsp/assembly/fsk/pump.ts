@@ -10,9 +10,6 @@ import { FskChannel } from "./channel";
 import { FskDemodulator } from "./demodulator";
 import { FskModulator } from "./modulator";
 
-/** Longer than a burst of calling tone (V.25 2.1), whose echo is the same as the mark of V.23. */
-const OVER_CALLING_TONE_MS: i32 = 720;
-
 export class FskReceiver extends Receiver {
   readonly demodulator: FskDemodulator;
 
@@ -60,6 +57,8 @@ export class FskPump extends Pump {
     private readonly receiver: FskReceiver,
     private readyMs: i32,
     private readonly readyAgainMs: i32,
+    /** How long a carrier has to last during V.25, when other signals can pass for it. */
+    private readonly doubtMs: i32,
   ) {
     super();
   }
@@ -112,8 +111,7 @@ export class FskPump extends Pump {
   }
 
   protected receiveTick(samples: usize, missing: bool): void {
-    const doubtful = this.receiveRate() === 1200 && this.startUpPhase !== Phase.CarrierWait;
-    this.receiver.demodulator.leastOnMs = doubtful ? OVER_CALLING_TONE_MS : 0;
+    this.receiver.demodulator.leastOnMs = this.startUpPhase === Phase.CarrierWait ? 0 : this.doubtMs;
     this.receiver.demodulator.receiveTick(samples, missing);
     // V.21 8.2.1.2: without circuit 105, circuit 106 follows circuit 109.
     if (this.receiver.demodulator.hasCarrier()) return;

@@ -33,6 +33,8 @@ const CHANNEL_1 = channelAt(1080);
 const CHANNEL_2 = channelAt(1750);
 /** Table 2: 400 to 1000 ms. Above 700, the far circuit 109 is ON before our first character. */
 const READY_MS: i32 = 760;
+/** Longer than a burst of a V.8 caller's CI (V.8 7.1), which is sent on channel 1. */
+const OVER_CI_MS: i32 = 2200;
 
 /** 7 a) */
 function channelOf(caller: bool): FskChannel {
@@ -46,5 +48,5 @@ export function v21Listener(settings: Settings): Receiver {
 export function v21Pump(settings: Settings, oscillator: Oscillator): Pump {
   const receiver = new FskReceiver(Modulation.V21, channelOf(!settings.caller), settings.payloadBits);
   const modulator = new FskModulator(channelOf(settings.caller).spec);
-  return new FskPump(oscillator, modulator, receiver, READY_MS, READY_MS);
+  return new FskPump(oscillator, modulator, receiver, READY_MS, READY_MS, settings.caller ? 0 : OVER_CI_MS);
 }

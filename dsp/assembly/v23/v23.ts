@@ -41,6 +41,11 @@ const BACKWARD = new FskChannel({
 /** Table 3: 750 to 1400 ms while the call is established, and then 200 to 275 ms. */
 const READY_MS: i32 = 760;
 const READY_AGAIN_MS: i32 = 240;
+/**
+ * The echo of our calling tone is the same as the forward channel's mark. This is longer than a burst's
+ * near echo with its far echo running on from it.
+ */
+const OVER_CALLING_TONE_MS: i32 = 1300;
 
 function channelOf(caller: bool): FskChannel {
   return caller ? BACKWARD : FORWARD;
@@ -53,5 +58,6 @@ export function v23Listener(settings: Settings): Receiver {
 export function v23Pump(settings: Settings, oscillator: Oscillator): Pump {
   const receiver = new FskReceiver(Modulation.V23, channelOf(!settings.caller), settings.payloadBits);
   const modulator = new FskModulator(channelOf(settings.caller).spec);
-  return new FskPump(oscillator, modulator, receiver, READY_MS, READY_AGAIN_MS);
+  const doubtMs = settings.caller && !settings.manual ? OVER_CALLING_TONE_MS : 0;
+  return new FskPump(oscillator, modulator, receiver, READY_MS, READY_AGAIN_MS, doubtMs);
 }
