@@ -83,9 +83,9 @@ describe("V.42 7.2.1.3: the answerer", () => {
     expect([peer.ours.received, peer.ours.log()]).toEqual([BANNER, expect.stringContaining("gave up V.42")]);
   });
 
-  it("ends the call when flags come for 45 s and no link", () => {
+  it("ends the call when flags come for 60 s and no link", () => {
     const peer = Object.assign(scripted("answerer"), { idle: FLAG });
-    expect(peer.pipe.run(60, peer.ours.ended)).toBeCloseTo(45.6, 0);
+    expect(peer.pipe.run(70, peer.ours.ended)).toBeCloseTo(60.6, 0);
     expect(peer.ours.ended().cause).toMatchObject({ value: 102, reason: expect.stringContaining("no link") });
   });
 

@@ -2,7 +2,7 @@
 
 import { describe, expect, it } from "vitest";
 import { SYMBOL } from "../../src/core/circuit/circuit.js";
-import { adp, connected, scripted } from "./peer.js";
+import { adp, connected, FLAG, hex, scripted, stuffed } from "./peer.js";
 
 const SREJ = "82 800005 03038e8900";
 const text = (peer) => Buffer.from(peer.ours.received).toString("latin1");
@@ -75,6 +75,23 @@ describe("V.42 8.4 and 8.5: transfer", () => {
     expect(text(peer)).toBe("ABC");
   });
 
+  it("repeats a REJ that has no effect, three times", () => {
+    const peer = connected();
+    peer.send("03020042");
+    expect(peer.listen(18)).toEqual(Array(4).fill("030900"));
+  });
+
+  it("8.5.4: rejects a damaged frame if a pause follows it, and only then", () => {
+    const peer = connected();
+    const damaged = FLAG + stuffed(hex("03020042 0000")) + FLAG;
+    peer.exchange("03000041");
+    peer.bits(damaged);
+    expect([peer.listen(0.5), peer.listen(9)]).toEqual([[], ["030902"]]);
+    peer.bits(damaged);
+    peer.send("03020042");
+    expect([peer.listen(5), text(peer)]).toEqual([["030104"], "AB"]);
+  });
+
   it("8.4.4: goes back on REJ", () => {
     const peer = connected();
     expect(sendEach(peer, "abc")).toEqual(["01000061", "01020062", "01040063"]);
@@ -123,8 +140,13 @@ describe("V.42 8.4 and 8.5: transfer", () => {
     expect([peer.exchange("037f"), peer.ours.ended()]).toEqual([["0373", "01000061"], undefined]);
   });
 
+  it("8.3.2.1: polls an originator that may have missed the UA", () => {
+    expect(connected().listen(4)).toEqual(["010101"]);
+  });
+
   it("8.12: polls an idle link", () => {
     const peer = connected();
+    peer.exchange("030100");
     expect([peer.listen(19), peer.listen(1)]).toEqual([[], ["010101"]]);
   });
 });

@@ -20,8 +20,8 @@ const T400_MS = 750;
 const DETECTION_MS = T400_MS + LONGEST_ROUND_TRIP_MS;
 /** After its ADP, an answerer may idle on ones until one of our XIDs has got through. */
 const QUIET_ANSWERER_MS = 10_000;
-/** For a peer that sends flags, or the ODP, and never gets further. Smart Link's repeats its XID after 12 s. */
-const ESTABLISHMENT_MS = 45_000;
+/** For a peer that sends flags, or the ODP, and never gets further. Smart Link's repeats its XID after up to 48 s. */
+const ESTABLISHMENT_MS = 60_000;
 /** 7.2.1.3. */
 const FEWEST_ADPS = 10;
 /** 8.10.2. An answerer that is still sending its ten ADPs does not listen, so those take more. */
@@ -169,8 +169,11 @@ export class V42Path implements DataPath {
     if (link.goodFrames > goodFrames || (receiver.flags > flags && receiver.flags >= CONTINUOUS_FLAGS)) {
       plain.carrierLost();
       this.startProtocol(OPENING_FLAGS.afterFlags);
-    } else if (pattern === "ADP") this.startProtocol(OPENING_FLAGS.afterAdp);
-    else if (pattern === "ODP" && this.role === "answerer") {
+    } else if (pattern === "ADP") {
+      // It answers the ODP that began at time 0, so the round trip is no longer than this.
+      if (!this.timing.measured) this.timing.answered(0);
+      this.startProtocol(OPENING_FLAGS.afterAdp);
+    } else if (pattern === "ODP" && this.role === "answerer") {
       this.odpHeard = true;
       this.expectProtocol(DETECTION_MS);
     } else if (pattern === "refusal") this.fallBack("the far modem wants none");

@@ -108,13 +108,18 @@ export class Lapm implements FrameSink, FrameSource {
         writer.command("XID", false);
         writer.append(writeLapmXid(offerOf(this.settings), true));
       } else writer.command(this.state === "establishing" ? "SABME" : "DISC", true);
-      request.sent(writer.length);
+      request.sent(
+        writer.length,
+        this.state === "negotiating" ? this.timing.xidMs(writer.length) : undefined,
+      );
     } else if (this.state !== "connected" || !this.transfer?.send(writer)) return 0;
     return appendFcs(writer.octets, writer.length, this.fcs);
   }
 
   damaged(): void {
-    if (this.transfer) this.badFrames++;
+    if (!this.transfer) return;
+    this.badFrames++;
+    this.transfer.receiver.damaged();
   }
 
   frame(octets: Uint8Array, length: number): void {
@@ -245,7 +250,7 @@ export class Lapm implements FrameSink, FrameSource {
   private establish(): void {
     this.request.answered();
     this.state = "connected";
-    this.transfer = new Transfer(this.parameters, this.timing, this.end, (text) =>
+    this.transfer = new Transfer(this.parameters, !this.originator, this.timing, this.end, (text) =>
       this.listener.progress(text),
     );
     this.listener.progress(`V.42 link established: ${describeParameters(this.parameters)}`);

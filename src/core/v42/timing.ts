@@ -35,6 +35,16 @@ export class Timing {
     return Math.max(this.t401Ms, LONGEST_ROUND_TRIP_MS);
   }
 
+  /** No I frames are in the way of an XID, and its answer is of about its own length. */
+  xidMs(octets: number): number {
+    return this.sendingMs(octets) + this.frameMs(octets, this.rates.receiveRate) + this.answerMs;
+  }
+
+  /** A peer that has brought no frame to its end for this long is not sending any. */
+  get pauseMs(): number {
+    return 1.25 * this.frameMs(N401, this.rates.receiveRate) + MARGIN_MS;
+  }
+
   /** The round trip with its margins. */
   get answerMs(): number {
     return 1.25 * this.roundTripMs + MARGIN_MS;
@@ -82,11 +92,11 @@ export class Retry {
     this.deadline = Infinity;
   }
 
-  sent(octets = 0): void {
+  sent(octets = 0, firstWaitMs = this.timing.t401Ms): void {
     const { timing } = this;
     this.due = false;
     this.sentAt = timing.endOf(octets);
-    this.deadline = timing.now + (this.attempts++ === 0 ? timing.t401Ms : timing.retryMs);
+    this.deadline = timing.now + (this.attempts++ === 0 ? firstWaitMs : timing.retryMs);
   }
 
   answered(): void {

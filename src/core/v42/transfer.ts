@@ -41,6 +41,7 @@ export class Transfer implements BreakListener {
 
   constructor(
     parameters: LapmParameters,
+    private readonly answerer: boolean,
     private readonly timing: Timing,
     private readonly end: CircuitEnd,
     private readonly progress: (text: string) => void,
@@ -73,7 +74,10 @@ export class Transfer implements BreakListener {
     const { poll, timing } = this;
     this.checkRoom();
     this.breaks.step(this.acknowledged);
-    if (!poll.active && (timing.now >= this.t401 || timing.now - this.heardAt >= T403_MS)) poll.start();
+    this.receiver.step();
+    // 8.3.2.1: a poll stands in for a UA that was lost.
+    const idleMs = this.answerer && !this.confirmed ? timing.retryMs : T403_MS;
+    if (!poll.active && (timing.now >= this.t401 || timing.now - this.heardAt >= idleMs)) poll.start();
     if (poll.exhausted()) this.failure = `the far modem answered none of ${N400 + 1} polls`;
     if (this.sender.repeats > MOST_REPEATS)
       this.failure = `one frame was lost ${MOST_REPEATS} times in a row`;
@@ -152,7 +156,7 @@ export class Transfer implements BreakListener {
     this.saidBusy = this.busy;
     if (this.busy) return "RNR";
     const { rejectDue } = this.receiver;
-    this.receiver.rejectDue = false;
+    if (rejectDue || this.finalDue) this.receiver.rewinding();
     return rejectDue ? "REJ" : "RR";
   }
 
