@@ -110,6 +110,16 @@ describe.concurrent("iwf decode --frames", () => {
     return data.trimEnd().split("\n").map(JSON.parse);
   }
 
+  test("gives each frame of a V.42 link", async () => {
+    const frames = await framesOf(named("v22bis-2400-v42bis-caller"));
+    expect(frames.slice(0, 4)).toMatchObject([
+      { type: "XID", command: true, xid: { codewords: 2048, maxString: 34, transmitWindow: 15 } },
+      { type: "SABME", pollFinal: true },
+      { type: "I", ns: 0 },
+      { type: "I", ns: 1 },
+    ]);
+  });
+
   test("gives each character of a call without error control", async () => {
     const frames = await framesOf(named("v21"));
     expect(String.fromCharCode(...frames.map(({ octet }) => octet))).toBe(named("v21").payload);

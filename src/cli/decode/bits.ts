@@ -60,13 +60,13 @@ export class BitRecord implements BitSink {
       if (receiver.flags > flags && receiver.flags >= CONTINUOUS_FLAGS && reader.goodFrames > 0)
         fellBack = position + 1;
     });
+    if (reader.goodFrames > 0) for (const frame of reader.frames) this.findings.frames.push(frame);
     if (!reader.established) {
       this.findings.notes.push(
         `no error control${reader.goodFrames > 0 ? ": V.42 was tried, and given up" : ""}`,
       );
       return fellBack;
     }
-    for (const frame of reader.frames) this.findings.frames.push(frame);
     reader.writeData(format);
     return undefined;
   }

@@ -10,6 +10,8 @@ export interface Signal {
   readonly channels?: Readonly<Record<ModemRole, string>>;
 }
 
+const V22_CHANNELS = { caller: "low channel", answerer: "high channel" };
+
 export const SIGNALS = {
   v21: { name: "V.21", modulation: "V.21", channels: { caller: "channel 1", answerer: "channel 2" } },
   v23: {
@@ -17,6 +19,8 @@ export const SIGNALS = {
     modulation: "V.23",
     channels: { caller: "backward channel", answerer: "forward channel" },
   },
+  v22: { name: "V.22", modulation: "V.22", channels: V22_CHANNELS },
+  v22bis: { name: "V.22bis", modulation: "V.22bis", channels: V22_CHANNELS },
 } as const satisfies Record<string, Signal>;
 
 export type SignalName = keyof typeof SIGNALS;
