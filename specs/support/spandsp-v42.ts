@@ -26,7 +26,13 @@ const modemFree = library.func("v22bis_free", "int", [POINTER]);
 /** SIG_STATUS_LINK_CONNECTED and SIG_STATUS_LINK_DISCONNECTED of async.h. */
 const STATUS = { [-14]: "connected", [-15]: "disconnected" };
 
-/** An end for `bitPipe`. Its timers count bits as if the line had 28,800 bit/s. */
+/** Offsets in the state of private/v42.h. No function sets what its XID says of V.42bis. */
+const CONFIG = { directions: 18, codewords: 20, maxString: 24 };
+
+/**
+ * An end for `bitPipe`. Its timers count bits as if the line had 28,800 bit/s. With `dictionary` it negotiates
+ * V.42bis, and leaves the compression to its user.
+ */
 export class SpandspV42 {
   received: number[] = [];
   status = "starting";
@@ -35,7 +41,7 @@ export class SpandspV42 {
   private callbacks = [];
   private state;
 
-  constructor(role: "answerer" | "caller", { detection = true } = {}) {
+  constructor(role: "answerer" | "caller", { detection = true, dictionary = undefined } = {}) {
     const get = (_, octets, most) => {
       const taken = this.queue.splice(0, most);
       if (taken.length > 0) koffi.encode(octets, "uint8_t", taken, taken.length);
@@ -49,6 +55,11 @@ export class SpandspV42 {
     this.state = init(null, Number(role === "caller"), Number(detection), ...this.callbacks, null);
     this.callbacks.push(koffi.register(status, PutValue));
     onStatus(this.state, this.callbacks[2], null);
+    if (dictionary) {
+      koffi.encode(this.state, CONFIG.directions, "uint8_t", 3);
+      for (const name of ["codewords", "maxString"])
+        koffi.encode(this.state, CONFIG[name], "int", dictionary[name]);
+    }
     restart(this.state);
   }
 
