@@ -1,0 +1,130 @@
+// The 16-bit sequences of the rate signals and of E (5.3, and Tables 5 and 6/V.32 bis). B0 is bit 0.
+
+import { Modulation, Settings } from "../common/settings";
+import {
+  Coding,
+  CODING_12000,
+  CODING_14400,
+  CODING_4800,
+  CODING_7200,
+  CODING_9600,
+  CODING_9600_UNCODED,
+  dibitOf,
+} from "./coding";
+import { Scrambler } from "./scrambler";
+
+export const WORD_SYMBOLS: i32 = 8;
+/** B0 to B3 are zeros in a rate signal and ones in E. */
+export const E_BITS: i32 = 0xf;
+/** B7, B11 and B15. With no other bit, the word calls for a cleardown. */
+const SYNC: i32 = 0x8880;
+const B4: i32 = 1 << 4;
+const TRELLIS: i32 = 1 << 8;
+const BIS: i32 = B4 | TRELLIS;
+export const ANY_RATE: i32 = SYNC | BIS | 0x1660;
+
+/** From the best down, each with the bits that it needs. */
+const CODINGS: Coding[] = [CODING_14400, CODING_12000, CODING_9600, CODING_9600_UNCODED, CODING_7200, CODING_4800];
+const RATE_BITS: i32[] = [1 << 12, 1 << 10, 1 << 6, 1 << 6, 1 << 9, 1 << 5];
+const MODE_BITS: i32[] = [BIS, BIS, TRELLIS, 0, BIS, 0];
+
+/** Note 1 to Table 5/V.32 bis. */
+export function isBis(word: i32): bool {
+  return (word & BIS) === BIS;
+}
+
+function offers(word: i32, i: i32): bool {
+  const needed = RATE_BITS[i] | MODE_BITS[i];
+  return (word & needed) === needed && !(CODINGS[i] === CODING_9600_UNCODED && word & TRELLIS);
+}
+
+/** What a modem with these settings can do. */
+export function offerOf(settings: Settings): i32 {
+  const modes = settings.allows(Modulation.V32bis) ? BIS : TRELLIS;
+  let word = SYNC | modes;
+  for (let i = 0; i < CODINGS.length; i++) {
+    if ((MODE_BITS[i] & ~modes) === 0 && settings.allowsRate(CODINGS[i].rate)) word |= RATE_BITS[i];
+  }
+  return word;
+}
+
+export function bestCoding(word: i32): Coding | null {
+  for (let i = 0; i < CODINGS.length; i++) if (offers(word, i)) return CODINGS[i];
+  return null;
+}
+
+/**
+ * The rates of `word` that can bear a mean squared error of `error`. The lowest stays in any case: a poor
+ * connection is of more use than none.
+ */
+export function bearable(word: i32, error: f32): i32 {
+  let rates = 0;
+  let lowest = 0;
+  for (let i = 0; i < CODINGS.length; i++) {
+    if (!offers(word, i)) continue;
+    lowest = RATE_BITS[i];
+    if (error <= CODINGS[i].limit) rates |= lowest;
+  }
+  return wordOf(word, rates | lowest);
+}
+
+/** The best rate of `word` alone, as R3 and E give it. */
+export function choiceOf(word: i32): i32 {
+  for (let i = 0; i < CODINGS.length; i++) if (offers(word, i)) return wordOf(word, RATE_BITS[i]);
+  return wordOf(word, 0);
+}
+
+function wordOf(modes: i32, rates: i32): i32 {
+  if (rates === 0) return SYNC | (modes & TRELLIS);
+  if (isBis(modes)) return SYNC | BIS | rates;
+  // In V.32, B8 speaks of the highest rate, and 4800 has no trellis.
+  return SYNC | rates | (rates & RATE_BITS[2] ? modes & TRELLIS : 0);
+}
+
+export class RateReader {
+  /** The rate signal that is being received, or 0. */
+  word: i32 = 0;
+  /** The sequence E that ended it, or 0. */
+  end: i32 = 0;
+  /** Words in a row that were neither. */
+  misses: i32 = 0;
+  private readonly descrambler: Scrambler;
+  /** The last three words, the latest on top. */
+  private bits: u64 = 0;
+  private last: i32 = 0;
+  private symbols: i32 = 0;
+
+  constructor(caller: bool) {
+    this.descrambler = new Scrambler(caller);
+  }
+
+  reset(): void {
+    this.word = this.end = this.misses = 0;
+    this.bits = 0;
+  }
+
+  take(state: i32, erased: bool): void {
+    const dibit = this.descrambler.descramble(dibitOf(state - this.last), 2);
+    const bits = (this.bits >> 2) | ((<u64>dibit) << 46);
+    const word = <i32>(bits >> 32);
+    this.last = state;
+    this.bits = bits;
+    this.symbols = (this.symbols + 1) % WORD_SYMBOLS;
+    if (erased) this.misses = 0;
+    // 5.3.1 asks for two alike at least. A long TRN can hold two by chance.
+    else if ((word & (SYNC | E_BITS)) === SYNC && bits >> 16 === (bits & 0xffffffff)) {
+      this.word = word;
+      this.symbols = this.misses = 0;
+    } else if (this.word !== 0 && this.symbols === 0) {
+      if (this.isEnd(word)) this.end = word;
+      else this.misses = word === this.word ? 0 : this.misses + 1;
+    }
+  }
+
+  /** E names one rate of the signal before it, or none. Scrambled ones would pass for an E with every rate. */
+  private isEnd(word: i32): bool {
+    const rates = word & ANY_RATE & ~(SYNC | BIS) & (isBis(word) ? -1 : 0x60);
+    const valid = popcnt(rates) <= 1 && (rates & ~this.word) === 0;
+    return (word & (SYNC | E_BITS)) === (SYNC | E_BITS) && valid;
+  }
+}
