@@ -4,6 +4,8 @@
 // with a trellis Y1, Y2, Y0, Q3... from bit 0 up, and without one the quadrant (A is 0, B is 1), Q3 and Q4.
 
 import { Floats } from "../common/vector";
+import { Pulse } from "../qam/pulse";
+import { Scrambler } from "../qam/scrambler";
 import {
   POINTS_12000,
   POINTS_14400,
@@ -14,13 +16,21 @@ import {
 } from "./constellations";
 
 export const BAUD: i32 = 2400;
-export const CARRIER_HZ: f64 = 1800;
+/** 2.1 and 2.2 */
+export const PULSE = new Pulse(BAUD, 1800, 0.2, 48);
 /** The power of the training states. The other constellations are within 0.2 dB of it. */
 export const POWER: f32 = 40;
 
 export const STATE_A: i32 = 0;
 export const STATE_B: i32 = 1;
 export const STATE_C: i32 = 2;
+
+export const SCRAMBLER_BITS: i32 = 23;
+
+/** Clause 4: GPC for what the caller sends, GPA for the answerer. */
+export function scramblerOf(caller: bool): Scrambler {
+  return new Scrambler(caller ? 18 : 5, SCRAMBLER_BITS);
+}
 
 /** The quadrant of Y1 Y2, with Y1 in bit 0 (Tables 1 and 5/V.32). */
 export function quadrantOf(dibit: i32): i32 {

@@ -5,8 +5,8 @@
 
 import { putBits } from "../common/bit-output";
 import { get } from "../common/vector";
-import { Coding, CODING_4800, dibitOf } from "./coding";
-import { Scrambler, SCRAMBLER_BITS } from "./scrambler";
+import { Scrambler } from "../qam/scrambler";
+import { Coding, CODING_4800, dibitOf, SCRAMBLER_BITS, scramblerOf } from "./coding";
 import { HISTORY, nearest, Viterbi } from "./viterbi";
 
 const DELAY: i32 = 40;
@@ -32,7 +32,7 @@ export class Decoder {
   private unsure: i32 = 0;
 
   constructor(caller: bool) {
-    this.descrambler = new Scrambler(caller);
+    this.descrambler = scramblerOf(caller);
   }
 
   /** Takes a symbol of data, and returns a first decision on it. */

@@ -1,7 +1,7 @@
 // From bits to the labels of points: scrambler, differential encoder and convolutional encoder (2.4).
 
-import { Coding, nextState, quadrantOf, STATE_A, STATE_C, turnsOf } from "./coding";
-import { Scrambler } from "./scrambler";
+import { Scrambler } from "../qam/scrambler";
+import { Coding, nextState, quadrantOf, STATE_A, STATE_C, turnsOf, scramblerOf } from "./coding";
 
 /** 5.2.3: so many symbols of TRN use only the states A and C. */
 const TWO_STATE_SYMBOLS: i32 = 256;
@@ -15,12 +15,12 @@ export class Encoder {
   private state: i32 = 0;
 
   constructor(caller: bool) {
-    this.scrambler = new Scrambler(caller);
+    this.scrambler = scramblerOf(caller);
   }
 
   /** Clears the scrambler and the delay elements. `last` is the state that was sent last. */
   reset(last: i32): void {
-    this.scrambler.reset();
+    this.scrambler.line = 0;
     this.last = last;
     this.state = 0;
   }

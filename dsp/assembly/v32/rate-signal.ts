@@ -1,6 +1,7 @@
 // The 16-bit sequences of the rate signals and of E (5.3, and Tables 5 and 6/V.32 bis). B0 is bit 0.
 
 import { Modulation, Settings } from "../common/settings";
+import { Scrambler } from "../qam/scrambler";
 import {
   Coding,
   CODING_12000,
@@ -9,9 +10,7 @@ import {
   CODING_7200,
   CODING_9600,
   CODING_9600_UNCODED,
-  dibitOf,
-} from "./coding";
-import { Scrambler } from "./scrambler";
+  dibitOf, scramblerOf } from "./coding";
 
 export const WORD_SYMBOLS: i32 = 8;
 /** B0 to B3 are zeros in a rate signal and ones in E. */
@@ -95,7 +94,7 @@ export class RateReader {
   private symbols: i32 = 0;
 
   constructor(caller: bool) {
-    this.descrambler = new Scrambler(caller);
+    this.descrambler = scramblerOf(caller);
   }
 
   reset(): void {

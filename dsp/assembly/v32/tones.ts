@@ -19,9 +19,8 @@ function table(hertz: f64, phase: f64): Floats {
   return values;
 }
 
-/** The carrier, turning backwards. */
-export const CARRIER_RE = table(1800, 0);
-export const CARRIER_IM = table(1800, Math.PI / 2);
+const CARRIER_RE = table(1800, 0);
+const CARRIER_IM = table(1800, Math.PI / 2);
 const LOW_RE = table(600, 0);
 const LOW_IM = table(600, Math.PI / 2);
 const HIGH_RE = table(3000, 0);

@@ -1,0 +1,98 @@
+// V.32 and V.32 bis: 4800 to 14400 bit/s duplex on one band, the directions parted by echo cancellation.
+
+import { Phase, Pump } from "../common/modem";
+import { LOOK_BACK, Receiver } from "../common/receiver";
+import { Modulation, Settings } from "../common/settings";
+import { energyOf, SEND_DBM0, TICK } from "../common/units";
+import { addressOf, Floats, get4, set4 } from "../common/vector";
+import { EchoCanceller } from "../echo/canceller";
+import { Handshake } from "./handshake";
+import { V32Receiver } from "./receiver";
+import { energyOfTick } from "./tones";
+import { Transmitter } from "./transmitter";
+
+/** 5.4.1 */
+const RESPONSE_MS: i32 = 1000;
+/** Just above the smallest step of A-law. A jitter buffer that fills a loss with this has lost the echo too. */
+const DIGITAL_SILENCE: f32 = energyOf(-65);
+
+export function v32Listener(settings: Settings): Receiver {
+  return new V32Receiver(settings, settings.caller);
+}
+
+export class V32Pump extends Pump {
+  private readonly canceller: EchoCanceller = new EchoCanceller(SEND_DBM0);
+  private readonly transmitter: Transmitter;
+  private readonly receiver: V32Receiver;
+  private readonly handshake: Handshake;
+  /** The tick without its echo, after those before it. */
+  private readonly clean: Floats = new StaticArray<f32>(LOOK_BACK + TICK);
+
+  constructor(settings: Settings) {
+    super();
+    const transmitter = new Transmitter(settings.caller);
+    const receiver = new V32Receiver(settings, !settings.caller);
+    this.transmitter = transmitter;
+    this.receiver = receiver;
+    this.handshake = new Handshake(settings, transmitter, receiver, this.canceller);
+    if (settings.caller) this.responseMs = RESPONSE_MS;
+  }
+
+  isHeard(): bool {
+    return this.handshake.heard;
+  }
+
+  hasCarrier(): bool {
+    return this.receiver.hasCarrier();
+  }
+
+  modulation(): Modulation {
+    return this.receiver.modulation();
+  }
+
+  receiveRate(): i32 {
+    return this.receiver.receiveRate();
+  }
+
+  transmitRate(): i32 {
+    return this.transmitter.coding.rate;
+  }
+
+  levelDbm0(): f64 {
+    return this.receiver.levelDbm0();
+  }
+
+  snrDb(): f64 {
+    return this.receiver.snrDb();
+  }
+
+  retrains(): i32 {
+    return this.handshake.retrains;
+  }
+
+  currentPhase(): Phase {
+    return this.handshake.phase();
+  }
+
+  bitsWanted(): i32 {
+    if (this.handshake.phase() !== Phase.Data) return 0;
+    return this.transmitter.modulator.symbolsDue(this.clockPpm) * this.transmitter.coding.bits;
+  }
+
+  transmit(out: usize): void {
+    this.handshake.prepareBlock(this.startUpPhase === Phase.AnswerTone);
+    this.transmitter.transmit(out, this.clockPpm);
+    this.canceller.sent.put(out);
+  }
+
+  protected receiveTick(samples: usize, missing: bool): void {
+    const clean = this.clean;
+    const tick = addressOf(clean, LOOK_BACK);
+    for (let i = 0; i < LOOK_BACK; i += 4) set4(clean, i, get4(clean, i + TICK));
+    for (let i = 0; i < TICK; i += 4) set4(clean, LOOK_BACK + i, v128.load(samples + <usize>i * 4));
+    if (missing || energyOfTick(tick) < DIGITAL_SILENCE) this.canceller.skip();
+    else this.canceller.cancel(tick);
+    this.receiver.passTick(tick, missing);
+    this.handshake.advance(missing);
+  }
+}
