@@ -28,12 +28,12 @@ const KEPT_SHARE: f32 = 0.015;
 const FAINTEST: f32 = energyOf(-80) / 2;
 
 export class EchoCanceller {
-  readonly sent: SentSamples = new SentSamples();
+  readonly sent: SentSamples;
   /** The time of the next sample to be received, on the scale of `sent.count`. */
   time: i32 = 0;
   /** The mean square that training left, the line's noise included. */
   residue: f32 = 0;
-  private readonly search: EchoSearch = new EchoSearch(this.sent);
+  private readonly search: EchoSearch;
   private readonly taps: Floats = new StaticArray<f32>(MAX_SECTIONS * SECTION);
   private readonly lags: StaticArray<i32> = new StaticArray<i32>(MAX_SECTIONS);
   private sections: i32 = 0;
@@ -42,6 +42,9 @@ export class EchoCanceller {
   private readonly sentPower: f32;
 
   constructor(sentDbm0: f64) {
+    const sent = new SentSamples();
+    this.sent = sent;
+    this.search = new EchoSearch(sent);
     this.sentPower = energyOf(sentDbm0) / 2;
   }
 

@@ -40,7 +40,7 @@ export class EchoSearch {
   /** Gives the strongest section that stands out from chance, each only once, and then -1. */
   next(sentPower: f32): i32 {
     // Chance gives 1 for white residue, and 1.7 for residue in the signal's own band.
-    let best = 5 * <f32>SECTION * sentPower * this.energy;
+    let best: f32 = 5 * <f32>SECTION * sentPower * this.energy;
     let found = -1;
     for (let i = 0; i < this.count; i++) {
       const strength = sumOfLanes(squaresOf(this.sums, i * SECTION));

@@ -83,8 +83,8 @@ export class Coding {
       for (let column = 0; column < labels.length; column++) {
         if (labels[column].length === 1) continue;
         const label = this.labelOf(labels[column]);
-        this.re[label] = (step * <f32>(2 * column + 1 - labels.length)) / 2;
-        this.im[label] = (rowStep * <f32>(rows.length - 1 - 2 * row)) / 2;
+        this.re[label] = (step * <f32>(column * 2 + 1 - labels.length)) / 2;
+        this.im[label] = (rowStep * <f32>(rows.length - 1 - row * 2)) / 2;
       }
     }
   }

@@ -61,6 +61,7 @@ export class Handshake {
   private learning: bool = false;
   /** The receiver's error at the end of R1. */
   private error: f32 = 0;
+  private readonly caller: bool;
   private readonly offer: i32;
   private readonly ranging: Ranging;
   private readonly supervisor: Supervisor;
@@ -70,8 +71,9 @@ export class Handshake {
     private readonly transmitter: Transmitter,
     private readonly receiver: V32Receiver,
     private readonly canceller: EchoCanceller,
-    private readonly caller: bool = settings.caller,
   ) {
+    const caller = settings.caller;
+    this.caller = caller;
     this.offer = bearable(offerOf(settings), 0);
     this.ranging = new Ranging(caller, transmitter, receiver.tone, canceller);
     this.supervisor = new Supervisor(receiver);

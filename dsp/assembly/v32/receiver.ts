@@ -63,7 +63,7 @@ export class V32Receiver extends Receiver {
   energy: f32 = 0;
   /** Ticks in a row that were missing or nearly silent. */
   absentTicks: i32 = 0;
-  readonly tones: Tones = new Tones();
+  readonly tones: Tones;
   /** The sender's AA or AC. */
   readonly tone: Tone;
   readonly rates: RateReader;
@@ -76,6 +76,8 @@ export class V32Receiver extends Receiver {
   private bis: bool = false;
   private dataError: f32 = NaN;
   private dataEnergy: f32 = NaN;
+  /** Counts ticks of `tone` with little else. S has the tone too, and so has the start of TRN in part. */
+  private toneTicks: i32 = 0;
   private ticksWithoutData: i32 = 0;
   /** The carrier's offset during S, in radians a symbol. */
   private offset: f32 = 0;
@@ -96,7 +98,9 @@ export class V32Receiver extends Receiver {
     const known = caller ? CALLER_TRN : ANSWERER_TRN;
     this.known = known;
     this.finder = new TrainingFinder(known);
-    this.tone = caller ? this.tones.carrier : this.tones.edges;
+    const tones = new Tones();
+    this.tones = tones;
+    this.tone = caller ? tones.carrier : tones.edges;
   }
 
   hasCarrier(): bool {
@@ -119,7 +123,7 @@ export class V32Receiver extends Receiver {
   }
 
   snrDb(): f64 {
-    return 10 * Math.log10((POWER * 2 * BAUD) / SAMPLE_RATE / <f64>this.dataError);
+    return 10 * Math.log10((<f64>POWER * 2 * BAUD) / SAMPLE_RATE / <f64>this.dataError);
   }
 
   coding(): Coding {
@@ -132,7 +136,7 @@ export class V32Receiver extends Receiver {
   }
 
   hearsRetrain(): bool {
-    return this.tone.ticks >= RETRAIN_TICKS && this.tones.sTicks === 0;
+    return this.toneTicks >= RETRAIN_TICKS;
   }
 
   /** Waits for the next S. */
@@ -168,6 +172,8 @@ export class V32Receiver extends Receiver {
   private hearTones(samples: usize, energy: f32): void {
     const tones = this.tones;
     tones.take(samples, energy);
+    const alone = this.tone.steady && this.tone.ticks > 0 && this.tone.energy > energy / 2 && tones.sTicks === 0;
+    this.toneTicks = alone ? min(this.toneTicks + 1, 2 * RETRAIN_TICKS) : this.toneTicks >> 1;
     if (tones.sTicks >= S_TICKS && !this.deaf) {
       this.enter(Hearing.Nothing);
       this.finder.arm();

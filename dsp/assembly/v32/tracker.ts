@@ -1,7 +1,7 @@
 // The equaliser, and the loops for carrier phase and symbol timing. All three learn from the difference between
 // a point and the decision on it. The band edges of V.32 are too narrow and too weak to take timing from.
 
-import { CarrierRecovery } from "../qam/carrier-recovery";
+import { CarrierRecovery } from "../qam/carrier";
 import { Demodulator } from "../qam/demodulator";
 import { Equaliser } from "../qam/equaliser";
 import { BAUD, POWER, PULSE } from "./coding";

@@ -21,7 +21,7 @@ export function v32Listener(settings: Settings): Receiver {
 }
 
 export class V32Pump extends Pump {
-  private readonly canceller: EchoCanceller = new EchoCanceller(SEND_DBM0);
+  private readonly canceller: EchoCanceller;
   private readonly transmitter: Transmitter;
   private readonly receiver: V32Receiver;
   private readonly handshake: Handshake;
@@ -32,9 +32,11 @@ export class V32Pump extends Pump {
     super();
     const transmitter = new Transmitter(settings.caller);
     const receiver = new V32Receiver(settings, !settings.caller);
+    const canceller = new EchoCanceller(SEND_DBM0);
+    this.canceller = canceller;
     this.transmitter = transmitter;
     this.receiver = receiver;
-    this.handshake = new Handshake(settings, transmitter, receiver, this.canceller);
+    this.handshake = new Handshake(settings, transmitter, receiver, canceller);
     if (settings.caller) this.responseMs = RESPONSE_MS;
   }
 

@@ -12,7 +12,7 @@ const DISTANCE_SHIFT: i32 = 9;
 const DISTANCE_MASK: i32 = -1 << DISTANCE_SHIFT;
 /** Adding this leaves a distance in the mantissa, in 256ths. */
 const MANTISSA: f32 = 32768;
-const PER_COST: f32 = 1.0 / (256 << DISTANCE_SHIFT);
+const PER_COST: f32 = <f32>1 / <f32>(256 << DISTANCE_SHIFT);
 /** Coordinates are limited to this, so that costs cannot overflow. */
 export const REACH: f32 = 16;
 /** Symbols for which survivors are kept. */
