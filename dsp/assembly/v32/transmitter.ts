@@ -47,6 +47,9 @@ export class Transmitter {
 
   constructor(caller: bool) {
     this.encoder = new Encoder(caller);
+    // This puts the centre of each symbol on a quarter cycle of the carrier. The standard leaves the phase free,
+    // but the Smart Link receiver loses its lock a second into the data at some others.
+    this.modulator.time = 1.0 / 3;
   }
 
   /**
