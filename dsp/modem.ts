@@ -10,7 +10,7 @@ export interface BitSource {
   getBits(count: number): number;
 }
 
-export type Modulation = "V.21" | "V.23" | "V.22" | "V.22bis";
+export type Modulation = "V.21" | "V.23" | "V.22" | "V.22bis" | "V.32" | "V.32bis";
 
 export type ModemRole = "caller" | "answerer";
 

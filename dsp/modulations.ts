@@ -13,6 +13,8 @@ export const MODULATIONS: readonly Entry[] = [
   { name: "V.23", synchronous: false, rates: [1200] },
   { name: "V.22", synchronous: true, rates: [1200] },
   { name: "V.22bis", synchronous: true, rates: [1200, 2400] },
+  { name: "V.32", synchronous: true, rates: [4800, 9600] },
+  { name: "V.32bis", synchronous: true, rates: [4800, 7200, 9600, 12000, 14400] },
 ];
 
 /** From 5 data bits to 8 with parity. */

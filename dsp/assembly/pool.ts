@@ -13,6 +13,11 @@ import { V22Pump } from "./v22/pump";
 import { allowsV22 } from "./v22/rates";
 import { v23Listener, v23Pump } from "./v23/v23";
 import { Answering, Calling, StartUp } from "./v25/start-up";
+import { v32Listener, V32Pump } from "./v32/v32";
+
+function allowsV32(settings: Settings): bool {
+  return settings.allows(Modulation.V32) || settings.allows(Modulation.V32bis);
+}
 
 export function createModem(settings: Settings): Modem {
   // V.25 and the FSK pumps share it, so that one signal runs into the next without a click.
@@ -25,6 +30,7 @@ export function createModem(settings: Settings): Modem {
   if (settings.allows(Modulation.V21)) pumps.push(v21Pump(settings, oscillator));
   if (settings.allows(Modulation.V23)) pumps.push(v23Pump(settings, oscillator));
   if (allowsV22(settings)) pumps.push(new V22Pump(settings));
+  if (allowsV32(settings)) pumps.push(new V32Pump(settings));
   return new Call(startUp, pumps, settings.caller);
 }
 
@@ -33,5 +39,6 @@ export function createListener(settings: Settings): Receiver {
   if (settings.allows(Modulation.V21)) receivers.push(v21Listener(settings));
   if (settings.allows(Modulation.V23)) receivers.push(v23Listener(settings));
   if (allowsV22(settings)) receivers.push(new V22Listener(settings));
+  if (allowsV32(settings)) receivers.push(v32Listener(settings));
   return receivers.length === 1 ? receivers[0] : new AnyListener(receivers);
 }

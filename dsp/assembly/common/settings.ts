@@ -6,6 +6,8 @@ export enum Modulation {
   V23,
   V22,
   V22bis,
+  V32,
+  V32bis,
 }
 
 export class Settings {
