@@ -16,6 +16,9 @@ const NEAR_SECTIONS: i32 = 2;
 /** Samples on each side of the round trip that get taps from the start. */
 const FAR_REACH: i32 = 32;
 
+/** The search goes so far beyond them, in case a lost packet has falsified the round trip. */
+const LATE_SECTIONS: i32 = 8;
+
 /** After the round trip, training takes so many samples at a large step, and so many at a falling one. */
 const COARSE: i32 = 4400;
 const FINE: i32 = 3200;
@@ -65,7 +68,7 @@ export class EchoCanceller {
     this.left = min(roundTrip, LONGEST_LAG) + TRAINING_SAMPLES;
     for (let i = 0; i < NEAR_SECTIONS; i++) this.place(i);
     for (let i = (roundTrip - FAR_REACH) / SECTION; i < end; i++) this.place(i);
-    this.search.start(end + 2);
+    this.search.start(end + LATE_SECTIONS);
   }
 
   /** Lets a tick pass that holds no echo, because it was lost. */

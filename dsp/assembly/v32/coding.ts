@@ -3,7 +3,7 @@
 // Points are on the scale of Figure 2-1/V.32 bis, where state A is (-6, -2). A point's label is a number:
 // with a trellis Y1, Y2, Y0, Q3... from bit 0 up, and without one the quadrant (A is 0, B is 1), Q3 and Q4.
 
-import { Floats } from "../common/vector";
+import { Floats, get } from "../common/vector";
 import { Pulse } from "../qam/pulse";
 import { Scrambler } from "../qam/scrambler";
 import {
@@ -87,6 +87,12 @@ export class Coding {
         this.im[label] = (rowStep * <f32>(rows.length - 1 - row * 2)) / 2;
       }
     }
+  }
+
+  squaredError(label: i32, re: f32, im: f32): f32 {
+    const errorRe = re - get(this.re, label);
+    const errorIm = im - get(this.im, label);
+    return errorRe * errorRe + errorIm * errorIm;
   }
 
   private labelOf(printed: string): i32 {

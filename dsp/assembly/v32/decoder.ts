@@ -4,7 +4,6 @@
 // was not data, and to clamp it to ones before it leaves.
 
 import { putBits } from "../common/bit-output";
-import { get } from "../common/vector";
 import { Scrambler } from "../qam/scrambler";
 import { Coding, CODING_4800, dibitOf, SCRAMBLER_BITS, scramblerOf } from "./coding";
 import { HISTORY, nearest, Viterbi } from "./viterbi";
@@ -47,9 +46,7 @@ export class Decoder {
       if ((time & (TRACE_EVERY - 1)) === 0) this.viterbi.traceBack(time, this.unbroken, this.labels);
     } else {
       label = nearest(coding, re, im);
-      const errorRe = re - get(coding.re, label);
-      const errorIm = im - get(coding.im, label);
-      this.error = errorRe * errorRe + errorIm * errorIm;
+      this.error = coding.squaredError(label, re, im);
       unchecked((this.labels[time & (HISTORY - 1)] = <u8>label));
     }
     this.clamped <<= 1;

@@ -44,7 +44,6 @@ const RATE_SYMBOLS: i32 = 64;
 /** Note 6 to 6/V.32 bis asks for 64. */
 const CLEARDOWN_SYMBOLS: i32 = 256;
 
-const RANGING_TICKS: i32 = 5000 / TICK_MS;
 /** Our TRN, the far end's, and its sequence for the echo canceller may each take 3.4 s. */
 const TRAINING_TICKS: i32 = 12_000 / TICK_MS;
 const REPLY_TICKS: i32 = 1000 / TICK_MS;
@@ -130,7 +129,7 @@ export class Handshake {
   }
 
   private range(): void {
-    if (this.ranging.hasReversed() && ++this.ticks > RANGING_TICKS) this.start();
+    if (this.ranging.isOverdue()) this.start();
     if (!this.ranging.advance()) return;
     this.receiver.deaf = !this.caller;
     this.enter(this.caller ? State.R1 : State.S);

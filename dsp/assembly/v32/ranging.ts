@@ -3,7 +3,7 @@
 
 import { EchoCanceller } from "../echo/canceller";
 import { PULSE } from "./coding";
-import { Tone } from "./tones";
+import { BRIDGED_TICKS, Tone } from "./tones";
 import { Signal, Transmitter } from "./transmitter";
 
 export const TURN_SYMBOLS: i32 = 64;
@@ -11,8 +11,9 @@ export const TURN_SYMBOLS: i32 = 64;
 export const TONE_TICKS: i32 = 6;
 /** 5.4.2 asks for 128 symbols. With more, a lost packet still leaves the caller enough to hear. */
 const AC_SYMBOLS: i32 = 256;
-/** 4 s. It bounds the signals whose length depends on the round trip. */
-const LONGEST_ROUND_TRIP: f64 = 32_000;
+const PAUSE_SYMBOLS: i32 = 192;
+/** 4 s, in samples. */
+const LONGEST_ROUND_TRIP: i32 = 32_000;
 
 enum Step {
   Tone,
@@ -41,15 +42,23 @@ export class Ranging {
   ) {}
 
   start(): void {
-    const signal = this.caller ? Signal.AA : Signal.AC;
+    const transmitter = this.transmitter;
+    transmitter.endIn(0);
+    // Without a pause, the far end would take the new start for the reversal that it waits for.
+    if (this.step === Step.Reversed || this.step === Step.Drop) transmitter.then(Signal.Silence, PAUSE_SYMBOLS);
+    transmitter.then(this.caller ? Signal.AA : Signal.AC);
     this.step = Step.Tone;
-    // An AC that is under way goes on without a reversal, since it ends after a whole pair.
-    this.transmitter.send(signal);
     this.unheard = 0;
   }
 
   hasReversed(): bool {
     return this.step !== Step.Tone;
+  }
+
+  /** The far end has fallen silent, has not answered our reversal, or has not stopped after it. */
+  isOverdue(): bool {
+    if (this.step === Step.Reversed && this.tone.fadedTicks > 2 * BRIDGED_TICKS) return true;
+    return this.hasReversed() && this.transmitter.hasSent(<i32>(<f64>LONGEST_ROUND_TRIP / PULSE.period));
   }
 
   /** After each tick that was received. Returns whether the exchange is over. */

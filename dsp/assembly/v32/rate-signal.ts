@@ -67,6 +67,12 @@ export function bearable(word: i32, error: f32): i32 {
   return wordOf(word, rates | lowest);
 }
 
+/** The error that the next rate of `word` above `rate` can bear, or 0 if there is none. */
+export function limitAbove(word: i32, rate: i32): f32 {
+  for (let i = CODINGS.length - 1; i >= 0; i--) if (CODINGS[i].rate > rate && offers(word, i)) return CODINGS[i].limit;
+  return 0;
+}
+
 /** The best rate of `word` alone, as R3 and E give it. */
 export function choiceOf(word: i32): i32 {
   for (let i = 0; i < CODINGS.length; i++) if (offers(word, i)) return wordOf(word, RATE_BITS[i]);

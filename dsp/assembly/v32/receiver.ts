@@ -3,13 +3,15 @@
 
 import { Receiver } from "../common/receiver";
 import { Modulation, Settings } from "../common/settings";
-import { dbm0Of, SAMPLE_RATE, TICK, TICK_MS } from "../common/units";
+import { SAMPLE_RATE, TICK } from "../common/units";
 import { get } from "../common/vector";
+import { Circuit109 } from "./circuit-109";
 import { BAUD, Coding, CODING_4800, POWER, PULSE } from "./coding";
 import { Decoder } from "./decoder";
 import { ANSWERER_TRN, CALLER_TRN, SHORTEST_TRN } from "./encoder";
 import { PreambleDetector } from "./preamble";
 import { ANY_RATE, bestCoding, isBis, RateReader } from "./rate-signal";
+import { Realigner } from "./realigner";
 import { energyOfTick, Tone, Tones } from "./tones";
 import { CENTRE, SPAN, Tracker } from "./tracker";
 import { TrainingFinder } from "./training-finder";
@@ -45,9 +47,6 @@ const TAUGHT_SYMBOLS: i32 = 500;
 const MISSED_END_WORDS: i32 = 6;
 /** A preamble that no rate signal follows within this many symbols was none. */
 const PREAMBLE_SYMBOLS: i32 = 192;
-const CARRIER_OFF_TICKS: i32 = 1000 / TICK_MS;
-/** 5.5.3 */
-const RETRAIN_OFF_TICKS: i32 = 45_000 / TICK_MS;
 
 export class V32Receiver extends Receiver {
   hearing: Hearing = Hearing.Nothing;
@@ -61,24 +60,20 @@ export class V32Receiver extends Receiver {
   error: f32 = 0;
   /** The far end's signal, on the scale of `energyOf`. */
   energy: f32 = 0;
-  /** Ticks in a row that were missing or nearly silent. */
-  absentTicks: i32 = 0;
   readonly tones: Tones;
   /** The sender's AA or AC. */
   readonly tone: Tone;
   readonly rates: RateReader;
-  readonly tracker: Tracker = new Tracker();
+  readonly tracker: Tracker;
+  private readonly circuit: Circuit109 = new Circuit109();
+  private readonly realigner: Realigner;
   private readonly decoder: Decoder;
   private readonly finder: TrainingFinder;
   private readonly preamble: PreambleDetector;
   private readonly known: StaticArray<u8>;
-  private carrier: bool = false;
   private bis: bool = false;
-  private dataError: f32 = NaN;
-  private dataEnergy: f32 = NaN;
   /** Counts ticks of `tone` with little else. S has the tone too, and so has the start of TRN in part. */
   private toneTicks: i32 = 0;
-  private ticksWithoutData: i32 = 0;
   /** The carrier's offset during S, in radians a symbol. */
   private offset: f32 = 0;
   /** A bit for each recent symbol whose tick was missing or nearly silent, the latest in bit 0. */
@@ -92,6 +87,9 @@ export class V32Receiver extends Receiver {
     caller: bool,
   ) {
     super();
+    const tracker = new Tracker();
+    this.tracker = tracker;
+    this.realigner = new Realigner(tracker);
     this.rates = new RateReader(caller);
     this.decoder = new Decoder(caller);
     this.preamble = new PreambleDetector(caller);
@@ -104,7 +102,7 @@ export class V32Receiver extends Receiver {
   }
 
   hasCarrier(): bool {
-    return this.carrier;
+    return this.circuit.on;
   }
 
   /** Some modems mark their rate signal as V.32 bis even when held to V.32, so the rate has the last word. */
@@ -119,11 +117,11 @@ export class V32Receiver extends Receiver {
   }
 
   levelDbm0(): f64 {
-    return dbm0Of(this.dataEnergy);
+    return this.circuit.levelDbm0();
   }
 
   snrDb(): f64 {
-    return 10 * Math.log10((<f64>POWER * 2 * BAUD) / SAMPLE_RATE / <f64>this.dataError);
+    return this.circuit.snrDb();
   }
 
   coding(): Coding {
@@ -133,6 +131,11 @@ export class V32Receiver extends Receiver {
   /** So many bits are wrong that the decisions cannot be learnt from. */
   isLost(): bool {
     return this.error > 2 * this.decoder.coding.limit;
+  }
+
+  /** Whether the last tick was missing or nearly silent. */
+  isAbsent(): bool {
+    return (this.absent & 1) !== 0;
   }
 
   hearsRetrain(): bool {
@@ -158,7 +161,6 @@ export class V32Receiver extends Receiver {
     if (!absent && this.hearing !== Hearing.Nothing) this.energy += (energy - this.energy) / 64;
     // The signal probably ended within the tick before.
     if (absent && !missing) this.absent |= (1 << TICK_SYMBOLS) - 1;
-    this.absentTicks = absent ? min(this.absentTicks + 1, RETRAIN_OFF_TICKS) : 0;
 
     const demodulator = this.tracker.demodulator;
     while (demodulator.isDue()) {
@@ -183,21 +185,22 @@ export class V32Receiver extends Receiver {
   }
 
   private superviseCarrier(): void {
-    const data = this.hearing === Hearing.Data && this.unclamped;
-    this.ticksWithoutData = data ? 0 : min(this.ticksWithoutData + 1, RETRAIN_OFF_TICKS);
-    if (data && this.absentTicks === 0 && (this.carrier || !this.isLost())) {
-      this.dataError = this.decoder.running ? this.dataError + (this.error - this.dataError) / 32 : this.error;
-      this.dataEnergy = this.energy;
-      this.carrier = this.decoder.running = true;
+    const circuit = this.circuit;
+    if (this.hearing !== Hearing.Data || !this.unclamped) circuit.hearOther();
+    else if (this.isAbsent()) circuit.hearSilenceForData();
+    else if (this.isLost()) circuit.hearOther();
+    else {
+      circuit.hearData(this.energy, this.error);
+      this.decoder.running = true;
     }
-    if (data ? this.absentTicks >= CARRIER_OFF_TICKS : this.ticksWithoutData === RETRAIN_OFF_TICKS) this.carrier = false;
-    if (this.hearing === Hearing.Cleardown) this.carrier = false;
   }
 
   private enter(hearing: Hearing): void {
     this.hearing = hearing;
     this.unclamped = false;
     this.preamble.reset();
+    this.realigner.reset();
+    if (hearing === Hearing.Cleardown) this.circuit.on = false;
     if (hearing === Hearing.Nothing || hearing === Hearing.Renegotiation) this.rates.reset();
   }
 
@@ -231,7 +234,7 @@ export class V32Receiver extends Receiver {
     const state = taught ? <i32>this.known[this.count] : nearest(CODING_4800, tracker.re, tracker.im);
     const re = get(CODING_4800.re, state);
     const im = get(CODING_4800.im, state);
-    const error = tracker.squaredError(re, im);
+    const error = CODING_4800.squaredError(state, tracker.re, tracker.im);
     // After a rate signal, a stray point may be data whose E was lost.
     if (this.absent & HELD || (rates.word !== 0 && error > 6 * this.error)) tracker.coast();
     else {
@@ -269,9 +272,14 @@ export class V32Receiver extends Receiver {
     const label = decoder.decide(tracker.re, tracker.im);
     preamble.take(tracker.re, tracker.im);
     if (this.absent & HELD || preamble.isLikely()) tracker.coast();
-    else {
+    else if (this.realigner.isSearching()) {
+      decoder.retract(1);
+      tracker.coast();
+      if (this.realigner.search(decoder.coding)) this.error = decoder.coding.limit;
+    } else {
       this.error += (decoder.error - this.error) / 128;
       tracker.follow(get(decoder.coding.re, label), get(decoder.coding.im, label), !this.isLost());
+      this.realigner.watch(this.isLost());
     }
     if (!preamble.isSure()) return;
     decoder.retract(preamble.symbols + 1);

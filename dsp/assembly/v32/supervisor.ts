@@ -1,7 +1,7 @@
 // Decides when reception is unsatisfactory (5.5), and when a different rate would be better (8/V.32 bis).
 
 import { TICK_MS } from "../common/units";
-import { bearable, bestCoding } from "./rate-signal";
+import { bearable, bestCoding, limitAbove } from "./rate-signal";
 import { V32Receiver } from "./receiver";
 
 export enum Advice {
@@ -41,23 +41,16 @@ export class Supervisor {
 
   /** At the start of data. */
   start(trained: bool): void {
-    const coding = this.receiver.coding();
     if (trained) this.trainedError = this.receiver.error;
     this.lostTicks = this.poorTicks = this.goodTicks = this.silentTicks = 0;
-    this.riseError = 0;
-    // Each step up takes about 3 dB, and that from 4800 to 7200 less.
-    for (let error = coding.limit / 1.25; error > coding.limit / 20 && this.mayRenegotiate; error /= 1.25) {
-      if (this.rateFor(error) <= coding.rate) continue;
-      this.riseError = error / RISE_MARGIN;
-      break;
-    }
+    this.riseError = this.mayRenegotiate ? limitAbove(this.common, this.receiver.receiveRate()) / RISE_MARGIN : 0;
   }
 
   /** After each tick that was received. A gap says nothing about the line, and must not be passed on. */
   advise(): Advice {
     const receiver = this.receiver;
     const error = receiver.error;
-    this.silentTicks = receiver.absentTicks > 0 ? this.silentTicks + 1 : 0;
+    this.silentTicks = receiver.isAbsent() ? this.silentTicks + 1 : 0;
     if (this.silentTicks > 0) return this.silentTicks < SILENT_TICKS ? Advice.None : Advice.Retrain;
     this.lostTicks = count(this.lostTicks, receiver.isLost());
     this.poorTicks = count(this.poorTicks, error > POOR * receiver.coding().limit);

@@ -11,6 +11,7 @@ const MIN_SHARE: f32 = 0.06;
 const MIN_SHARE_OF_S: f32 = 0.6;
 /** How far a tone may move from tick to tick, squared. An offset of 7 Hz gives 0.05. */
 const MAX_CHANGE: f32 = 0.3;
+export const BRIDGED_TICKS: i32 = 9;
 const MAX_TICKS: i32 = 24;
 
 function table(hertz: f64, phase: f64): Floats {
@@ -66,12 +67,15 @@ export class Tone {
     const change = sub(phasor, this.last);
     this.energy = energy;
     this.steady = dot(change, change) < MAX_CHANGE * energy;
+    this.fadedTicks = energy < this.usual / 4 ? min(this.fadedTicks + 1, MAX_TICKS) : 0;
+    this.reversedAgo = 0;
+    // A packet that was replaced by silence may have held a reversal, so the old phase is kept for a while.
+    if (this.fadedTicks > 1 && this.fadedTicks <= BRIDGED_TICKS) return;
     this.findReversal(phasor);
     if (this.steady && energy > MIN_ENERGY && energy > MIN_SHARE * rest) {
       this.usual = this.ticks === 0 ? energy : this.usual + (energy - this.usual) / 8;
       this.ticks = min(this.ticks + 1, MAX_TICKS);
     } else this.ticks = max(0, this.ticks - 1 - <i32>(this.sinceReversal > 2) * (this.ticks >> 2));
-    this.fadedTicks = energy < this.usual / 4 ? this.fadedTicks + 1 : 0;
     this.older = this.last;
     this.last = phasor;
   }
@@ -79,7 +83,6 @@ export class Tone {
   /** A tick's phasor is the mean of the old phase and the new, which says where in the tick they met. */
   private findReversal(phasor: v128): void {
     const reference = dot(this.older, this.older);
-    this.reversedAgo = 0;
     this.sinceReversal = min(this.sinceReversal + 1, MAX_TICKS);
     if (this.sinceReversal < 3 || this.ticks < 3 || reference < this.usual / 2) return;
     const now = dot(phasor, this.older) / reference;

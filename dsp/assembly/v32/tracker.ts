@@ -5,6 +5,7 @@ import { CarrierRecovery } from "../qam/carrier";
 import { Demodulator } from "../qam/demodulator";
 import { Equaliser } from "../qam/equaliser";
 import { BAUD, POWER, PULSE } from "./coding";
+import { Residue } from "./residue";
 import { REACH } from "./viterbi";
 
 /** The equaliser spans 10 ms. */
@@ -29,6 +30,8 @@ export class Tracker {
   readonly demodulator: Demodulator = new Demodulator(PULSE);
   readonly equaliser: Equaliser = new Equaliser(SPAN, CENTRE);
   readonly carrier: CarrierRecovery = new CarrierRecovery(MAX_OFFSET);
+  /** Set while there is an echo canceller to steer. */
+  residue: Residue | null = null;
   /** The last point. */
   re: f32 = 0;
   im: f32 = 0;
@@ -57,14 +60,11 @@ export class Tracker {
     this.im = limited(this.carrier.removedIm(equaliser.re, equaliser.im));
   }
 
-  squaredError(re: f32, im: f32): f32 {
-    return (re - this.re) * (re - this.re) + (im - this.im) * (im - this.im);
-  }
-
   /** Steps to the next symbol and learns nothing. */
   coast(): void {
     this.carrier.advance(0, 0, 0);
     this.errorRe = this.errorIm = 0;
+    this.passBack(0, 0);
   }
 
   /** Steps to the next symbol, given what this one should have been. */
@@ -75,8 +75,11 @@ export class Tracker {
     const symbols = (this.symbols = min(this.symbols + 1, SETTLED_SYMBOLS));
     if (adapt) {
       const step = this.perEnergy * pmax(LAST_STEP, pmin(FIRST_STEP, STEP_SYMBOLS / <f32>symbols));
-      this.equaliser.adapt(step * carrier.restoredRe(errorRe, errorIm), step * carrier.restoredIm(errorRe, errorIm));
-    }
+      const backRe = carrier.restoredRe(errorRe, errorIm);
+      const backIm = carrier.restoredIm(errorRe, errorIm);
+      this.equaliser.adapt(step * backRe, step * backIm);
+      this.passBack(-backRe, -backIm);
+    } else this.passBack(0, 0);
     const lead = (this.im * re - this.re * im) * (1 / POWER);
     // The slope at the last symbol is about the difference of its neighbours.
     const early = (this.errorRe * (re - this.olderRe) + this.errorIm * (im - this.olderIm)) * (0.5 / POWER);
@@ -89,6 +92,11 @@ export class Tracker {
     this.olderIm = this.lastIm;
     this.lastRe = re;
     this.lastIm = im;
+  }
+
+  private passBack(errorRe: f32, errorIm: f32): void {
+    const residue = this.residue;
+    if (residue) residue.take(errorRe, errorIm, this.demodulator.time);
   }
 
   private steer(lead: f32, phaseGain: f32, frequencyGain: f32, early: f32, timeGain: f32, rateGain: f32): void {

@@ -13,6 +13,8 @@ const WINDOW: i32 = 96;
 /** From the last tick of S that was heard to the start of TRN, in symbols, and how far off that may be. */
 const LEAD: i32 = 20;
 const SPREAD: i32 = 80;
+/** After a lost packet, so much of S may have gone unrecognised. */
+const UNHEARD: i32 = 200;
 /** The first symbols of TRN hardly change, so they say little about timing. */
 const FIRST_TRY: i32 = LEAD + WINDOW + 40;
 /** Any later, and too little of the known sequence would be left to train on. */
@@ -58,7 +60,7 @@ export class TrainingFinder {
     this.energy = energy / <f32>WINDOW;
     let best = MIN_SHARE * energy * POWER * <f32>WINDOW;
     let found = -1;
-    for (let place = max(WINDOW, expected - SPREAD); place <= expected + SPREAD; place++) {
+    for (let place = max(WINDOW, expected - UNHEARD); place <= expected + SPREAD; place++) {
       const match = this.match(place);
       if (match <= best) continue;
       best = match;

@@ -6,8 +6,10 @@ import { Modulation, Settings } from "../common/settings";
 import { energyOf, SEND_DBM0, TICK } from "../common/units";
 import { addressOf, Floats, get4, set4 } from "../common/vector";
 import { EchoCanceller } from "../echo/canceller";
+import { POWER } from "./coding";
 import { Handshake } from "./handshake";
 import { V32Receiver } from "./receiver";
+import { Residue, RESIDUE_DELAY } from "./residue";
 import { energyOfTick } from "./tones";
 import { Transmitter } from "./transmitter";
 
@@ -15,6 +17,8 @@ import { Transmitter } from "./transmitter";
 const RESPONSE_MS: i32 = 1000;
 /** Just above the smallest step of A-law. A jitter buffer that fills a loss with this has lost the echo too. */
 const DIGITAL_SILENCE: f32 = energyOf(-65);
+/** A time constant of 0.7 s. With 128 taps it adds under 1 % to the noise. */
+const TRACKING_STEP: f32 = 1e-4;
 
 export function v32Listener(settings: Settings): Receiver {
   return new V32Receiver(settings, settings.caller);
@@ -25,6 +29,7 @@ export class V32Pump extends Pump {
   private readonly transmitter: Transmitter;
   private readonly receiver: V32Receiver;
   private readonly handshake: Handshake;
+  private readonly residue: Residue;
   /** The tick without its echo, after those before it. */
   private readonly clean: Floats = new StaticArray<f32>(LOOK_BACK + TICK);
 
@@ -36,6 +41,7 @@ export class V32Pump extends Pump {
     this.canceller = canceller;
     this.transmitter = transmitter;
     this.receiver = receiver;
+    this.residue = new Residue(receiver.tracker.equaliser.taps);
     this.handshake = new Handshake(settings, transmitter, receiver, canceller);
     if (settings.caller) this.responseMs = RESPONSE_MS;
   }
@@ -94,7 +100,16 @@ export class V32Pump extends Pump {
     for (let i = 0; i < TICK; i += 4) set4(clean, LOOK_BACK + i, v128.load(samples + <usize>i * 4));
     if (missing || energyOfTick(tick) < DIGITAL_SILENCE) this.canceller.skip();
     else this.canceller.cancel(tick);
+    const tracking = this.canceller.isActive() && this.receiver.unclamped;
+    this.receiver.tracker.residue = tracking ? this.residue : null;
     this.receiver.passTick(tick, missing);
+    if (tracking) this.trackEcho();
     this.handshake.advance(missing);
+  }
+
+  private trackEcho(): void {
+    const time = this.canceller.time - TICK - RESIDUE_DELAY;
+    this.canceller.track(this.residue.tick(), time, (TRACKING_STEP * this.receiver.energy) / POWER);
+    this.residue.endTick();
   }
 }

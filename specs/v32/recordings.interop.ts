@@ -1,0 +1,62 @@
+import { readFileSync } from "node:fs";
+import { describe, expect, it } from "vitest";
+import { FORMAT_8N1 } from "../../codecs/character-format.js";
+import { decodeG711 } from "../../codecs/g711.js";
+import { BitRecord } from "../../src/cli/decode/bits.js";
+import { Findings } from "../../src/cli/decode/output.js";
+import { sharedData } from "../support/shared.js";
+import { listen } from "./calls.js";
+
+const RECORDINGS = JSON.parse(readFileSync(sharedData("smartlink/manifest.json"), "utf8")).recordings.filter(
+  ({ modem }) => modem.startsWith("V.32"),
+);
+
+const LINES = {
+  "as recorded": {},
+  "at -36 dBm0": { gainDb: -18, law: "PCMU" },
+  "7 Hz high and 100 ppm fast": { offsetHz: 7, clockPpm: 100, law: "PCMA" },
+  "7 Hz low, 100 ppm slow and noisy": { offsetHz: -7, clockPpm: -100, snrDb: 27, law: "PCMA" },
+  "through a poor line": { slopeDb: 3, edgeLossDb: 8, edgeDelayMs: 2, snrDb: 32, law: "PCMA" },
+};
+
+function decode(role, samples, line = {}) {
+  const findings = new Findings();
+  const bits = new BitRecord(findings);
+  const heard = listen(role, samples, bits, line);
+  bits.decode(role, { format: FORMAT_8N1, userRate: heard.rate, bitsPerElement: 1, synchronous: true });
+  return { ...heard, findings };
+}
+
+it("V.32: the recordings are there", () => {
+  expect(RECORDINGS.length).toBeGreaterThanOrEqual(12);
+});
+
+describe.each(RECORDINGS)("V.32 5.4: Smart Link's $file gives its payload and nothing else", (recording) => {
+  it.each(Object.keys(LINES))("%s", (name) => {
+    const octets = readFileSync(sharedData(`smartlink/${recording.file}`));
+    const samples = new Int16Array(octets.length + 1203);
+    decodeG711("PCMA", octets, samples.subarray(403));
+    const { rate, findings } = decode(recording.sender_role, samples, { ...LINES[name], sentDbm0: -18 });
+    expect(rate).toBe(recording.rate);
+    expect(String.fromCharCode(...findings.data)).toBe(recording.payload);
+  });
+});
+
+describe("V.32bis 6: a call between hardware modems", () => {
+  const wav = readFileSync(sharedData("hardware/banksia-mymodem144-V32bis-14400-14400.wav"));
+  const channel = (n) => Int16Array.from({ length: (wav.length - 44) / 4 }, (_, i) => wav.readInt16LE(44 + 4 * i + 2 * n));
+
+  it.each(["caller", "answerer"])("the %s's E says 14400, and its V.42 frames follow", (role) => {
+    const { rate, changes, findings } = decode(role, channel(role === "caller" ? 0 : 1));
+    expect(findings.frames.filter(({ good }) => good).length).toBeGreaterThanOrEqual(10);
+    expect(findings.notes.join()).toContain("0 damaged");
+    expect(rate).toBe(14400);
+    expect(changes).toHaveLength(1);
+    expect(changes[0]).toBeCloseTo(16.9, 0);
+  });
+
+  it("neither is taken for the other, although each has the other's echo", () => {
+    expect(decode("answerer", channel(0)).changes).toEqual([]);
+    expect(decode("caller", channel(1)).changes).toEqual([]);
+  });
+});
