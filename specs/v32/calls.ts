@@ -17,7 +17,8 @@ export const pairOf = (line = {}, caller = {}, answerer = caller, toCaller = {})
 /** Throws unless both ends come to data. */
 export function connected(...options) {
   const pair = pairOf(...options);
-  if (!pair.connect(40_000)) throw new Error(`No connection: ${pair.ends.map(({ modem }) => modem.phase).join()}`);
+  if (!pair.connect(40_000))
+    throw new Error(`No connection: ${pair.ends.map(({ modem }) => modem.phase).join()}`);
   return pair;
 }
 
@@ -35,7 +36,8 @@ export function traffic(pair, ms) {
 }
 
 /** What `traffic` gives when all is well. */
-export const clean = (rate, retrains = 0) => Array(2).fill({ rate, retrains, errors: 0, slips: 0, flowing: true });
+export const clean = (rate, retrains = 0) =>
+  Array(2).fill({ rate, retrains, errors: 0, slips: 0, flowing: true });
 
 /** Changes the noise or the gain of a line without echo, and keeps what is on its way. */
 export function degrade(end, options) {

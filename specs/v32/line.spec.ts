@@ -7,7 +7,10 @@ describe("V.32 1 b): echo cancellation, at 14400 bit/s", () => {
     ["a far echo at -10 dB after 20 ms", { farEchoDb: -10, delayMs: 10 }],
     ["a far echo at -10 dB after 600 ms", { farEchoDb: -10, delayMs: 300 }],
     ["an echo 180 ms before the round trip", { farEchoDb: -10, delayMs: 300, farEchoDelayMs: 420.4 }],
-    ["two echoes along the way", { echoDb: -6, echoDelayMs: 83, farEchoDb: -22, farEchoDelayMs: 131, delayMs: 80 }],
+    [
+      "two echoes along the way",
+      { echoDb: -6, echoDelayMs: 83, farEchoDb: -22, farEchoDelayMs: 131, delayMs: 80 },
+    ],
     ["a near echo 6 dB above the signal", { gainDb: -15, echoDb: -9, echoDelayMs: 1, farEchoDb: -30 }],
     ["echo and clocks 200 ppm apart", { farEchoDb: -10, clockPpm: 200 }],
   ])("%s", (_, line) => {
@@ -22,7 +25,12 @@ describe("V.32 1 b): echo cancellation, at 14400 bit/s", () => {
     const start = end.blocks;
     end.receive = (samples) => {
       const gain = (0.16 * (end.blocks - start)) / 1000;
-      end.line.deliver(samples.map((sample, i) => sample + gain * end.block[i]), end.modem, end.tester, end.block);
+      end.line.deliver(
+        samples.map((sample, i) => sample + gain * end.block[i]),
+        end.modem,
+        end.tester,
+        end.block,
+      );
     };
     expect(traffic(pair, 20_000)).toEqual(clean(14400));
   });
@@ -61,7 +69,13 @@ describe("V.32 2.1 and 2.3: the line", () => {
 });
 
 describe("lost packets", () => {
-  const once = (ms, lossAs) => ({ farEchoDb: -10, clockPpm: 100, snrDb: 30, outages: [{ atMs: 11_000, ms }], lossAs });
+  const once = (ms, lossAs) => ({
+    farEchoDb: -10,
+    clockPpm: 100,
+    snrDb: 30,
+    outages: [{ atMs: 11_000, ms }],
+    lossAs,
+  });
 
   it.each([
     [20, "gap"],

@@ -44,7 +44,8 @@ describe.each(RECORDINGS)("V.32 5.4: Smart Link's $file gives its payload and no
 
 describe("V.32bis 6: a call between hardware modems", () => {
   const wav = readFileSync(sharedData("hardware/banksia-mymodem144-V32bis-14400-14400.wav"));
-  const channel = (n) => Int16Array.from({ length: (wav.length - 44) / 4 }, (_, i) => wav.readInt16LE(44 + 4 * i + 2 * n));
+  const channel = (n) =>
+    Int16Array.from({ length: (wav.length - 44) / 4 }, (_, i) => wav.readInt16LE(44 + 4 * i + 2 * n));
 
   it.each(["caller", "answerer"])("the %s's E says 14400, and its V.42 frames follow", (role) => {
     const { rate, changes, findings } = decode(role, channel(role === "caller" ? 0 : 1));

@@ -55,11 +55,14 @@ describe.each(ENDS)("V.32bis 8: a rate renegotiation by the %s", (role, end) => 
     const pair = connected({ snrDb: 25 });
     degrade(pair.ends[end], { snrDb: 22 });
     const down = watch(pair, end, 4000);
-    expect(traffic(pair, 1000)).toMatchObject(Array(2).fill({ rate: 9600 + 2400, retrains: 1, flowing: true }));
+    expect(traffic(pair, 1000)).toMatchObject(
+      Array(2).fill({ rate: 9600 + 2400, retrains: 1, flowing: true }),
+    );
     degrade(pair.ends[end], {});
     const up = watch(pair, end, 14_000);
     expect(traffic(pair, 1000)).toEqual(clean(14400, 2));
-    for (const { pauseMs, carrierLost } of [down, up]) expect([pauseMs <= 300, carrierLost]).toEqual([true, false]);
+    for (const { pauseMs, carrierLost } of [down, up])
+      expect([pauseMs <= 300, carrierLost]).toEqual([true, false]);
   });
 
   it("is followed by a listener", () => {

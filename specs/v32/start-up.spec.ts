@@ -38,14 +38,17 @@ describe("V.32 5.4 and V.32bis 6: start-up", () => {
     expect(20 * pair.ends[0].blocks - pair.ends[1].times["answer-tone"]).toBeLessThanOrEqual(8000);
   });
 
-  it.each([0, 3.3, 7.6, 12.1, 16.5])("each end turns a reversal round in 64 ± 2 symbols, %f ms away", (delayMs) => {
-    const [caller, answerer] = record(pairOf({ delayMs }), 5700);
-    const [first, third] = reversals(answerer, 8 * 5400, 8 * 5650, 600);
-    const [second] = reversals(caller, 8 * 5400, 8 * 5650, 1800);
-    for (const samples of [second - first, third - second]) {
-      expect(Math.abs(0.3 * (samples - Math.round(8 * delayMs)) - 64)).toBeLessThanOrEqual(2);
-    }
-  });
+  it.each([0, 3.3, 7.6, 12.1, 16.5])(
+    "each end turns a reversal round in 64 ± 2 symbols, %f ms away",
+    (delayMs) => {
+      const [caller, answerer] = record(pairOf({ delayMs }), 5700);
+      const [first, third] = reversals(answerer, 8 * 5400, 8 * 5650, 600);
+      const [second] = reversals(caller, 8 * 5400, 8 * 5650, 1800);
+      for (const samples of [second - first, third - second]) {
+        expect(Math.abs(0.3 * (samples - Math.round(8 * delayMs)) - 64)).toBeLessThanOrEqual(2);
+      }
+    },
+  );
 
   it("connects over a round trip of 3 s", () => {
     expect(traffic(connected({ delayMs: 1500 }), 20_000).map(({ errors }) => errors)).toEqual([0, 0]);
@@ -58,7 +61,9 @@ describe("V.32 5.4 and V.32bis 6: start-up", () => {
     ["V.32bis", {}, { rate: 7200 }, 7200],
   ])("5.3: agrees on %s for %o and %o", (modulation, caller, answerer, rate) => {
     const pair = connected({}, caller, answerer);
-    expect(pair.ends.map(({ modem }) => [modem.modulation, modem.transmitRate])).toEqual(Array(2).fill([modulation, rate]));
+    expect(pair.ends.map(({ modem }) => [modem.modulation, modem.transmitRate])).toEqual(
+      Array(2).fill([modulation, rate]),
+    );
     expect(traffic(pair, 1000)).toEqual(clean(rate));
   });
 
@@ -69,7 +74,10 @@ describe("V.32 5.4 and V.32bis 6: start-up", () => {
     [15.3, 7200],
     [12.5, 4800],
   ])("R2 and R3 take account of the line: %f dB gives %i bit/s", (snrDb, rate) => {
-    for (const noisy of [[{ snrDb }, { snrDb: 40 }], [{}, { snrDb }]]) {
+    for (const noisy of [
+      [{ snrDb }, { snrDb: 40 }],
+      [{}, { snrDb }],
+    ]) {
       expect(traffic(connected(noisy[0], {}, {}, noisy[1]), 1000)).toEqual(clean(rate));
     }
   });

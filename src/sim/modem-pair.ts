@@ -9,7 +9,8 @@ const LOCK_BITS = 96;
 
 /** The next `count` bits of the pattern x^31 + x^28 + 1, given the last 31 with the oldest in bit 0. */
 const following = (last: number, count: number): number => (last ^ (last >>> 3)) & ((1 << count) - 1);
-const shifted = (last: number, bits: number, count: number): number => (last >>> count) | (bits << (31 - count));
+const shifted = (last: number, bits: number, count: number): number =>
+  (last >>> count) | (bits << (31 - count));
 
 /** Sends an endless pattern, and counts what is wrong in one that it receives. */
 export class ErrorTester implements BitSource, BitSink {
@@ -115,7 +116,12 @@ export class ModemPair {
    * The line is alike both ways, but for its seed and for what `toCaller` changes. `clockPpm` is how fast the
    * caller runs, and makes `delayMs` 25 at least.
    */
-  constructor(caller: Modem, answerer: Modem, options: AudioLineOptions = {}, toCaller: AudioLineOptions = {}) {
+  constructor(
+    caller: Modem,
+    answerer: Modem,
+    options: AudioLineOptions = {},
+    toCaller: AudioLineOptions = {},
+  ) {
     const { seed = 1, clockPpm = 0, delayMs = 0 } = options;
     const back = 1e6 / (1 + clockPpm / 1e6) - 1e6;
     const timing = {
@@ -138,7 +144,7 @@ export class ModemPair {
   run(ms: number, done?: () => boolean): void {
     const [caller, answerer] = this.ends;
     const { crossings } = this;
-    for (const end = caller.blocks + ms / BLOCK_MS; caller.blocks < end && !done?.(); ) {
+    for (const end = caller.blocks + ms / BLOCK_MS; caller.blocks < end && !done?.();) {
       if (crossings) {
         const turn = caller.blocks <= answerer.blocks * (1 + this.ppm / 1e6) ? 0 : 1;
         this.ends[turn].transmit();

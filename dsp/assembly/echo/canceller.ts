@@ -166,7 +166,8 @@ export class EchoCanceller {
 
 function dot(taps: usize, window: usize): v128 {
   let sum = splat(0);
-  for (let i: usize = 0; i < SECTION_BYTES; i += 16) sum = add(sum, mul(v128.load(taps + i), v128.load(window + i)));
+  for (let i: usize = 0; i < SECTION_BYTES; i += 16)
+    sum = add(sum, mul(v128.load(taps + i), v128.load(window + i)));
   return sum;
 }
 

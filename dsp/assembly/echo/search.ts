@@ -33,7 +33,12 @@ export class EchoSearch {
   take(residue: usize, energy: f32, time: i32): void {
     this.energy += energy;
     for (let i = 0; i < this.count; i++) {
-      correlate(addressOf(this.sums, i * SECTION), residue, this.sent.window(time, (this.first + i) * SECTION), 1);
+      correlate(
+        addressOf(this.sums, i * SECTION),
+        residue,
+        this.sent.window(time, (this.first + i) * SECTION),
+        1,
+      );
     }
   }
 

@@ -98,7 +98,9 @@ export class Coding {
   private labelOf(printed: string): i32 {
     let bits = 0;
     for (let i = 0; i < printed.length; i++) bits |= (printed.charCodeAt(i) & 1) << i;
-    return this.trellis ? (bits & ~7) | ((bits & 1) << 2) | ((bits >> 1) & 3) : (bits & ~3) | quadrantOf(bits & 3);
+    return this.trellis
+      ? (bits & ~7) | ((bits & 1) << 2) | ((bits >> 1) & 3)
+      : (bits & ~3) | quadrantOf(bits & 3);
   }
 }
 

@@ -190,7 +190,8 @@ export class Handshake {
 
   /** The caller has to choose before it has heard both ends at once. */
   private expectedError(): f32 {
-    const residue = (POWER * 4 * <f32>BAUD * this.canceller.residue) / (<f32>SAMPLE_RATE * this.receiver.energy);
+    const residue =
+      (POWER * 4 * <f32>BAUD * this.canceller.residue) / (<f32>SAMPLE_RATE * this.receiver.energy);
     return max(this.error, residue);
   }
 

@@ -35,7 +35,8 @@ export class PreambleDetector {
   take(re: f32, im: f32): void {
     const changeRe = re - this.re;
     const changeIm = im - this.im;
-    const fits = <i32>(changeRe * changeRe + changeIm * changeIm < POWER / 2) & <i32>(re * re + im * im > POWER / 3);
+    const fits =
+      (<i32>(changeRe * changeRe + changeIm * changeIm < POWER / 2)) & (<i32>(re * re + im * im > POWER / 3));
     this.score = max(0, min(SURE, this.score + fits * (MISS + 1) - MISS));
     this.symbols = <i32>(this.score > 0) * (this.symbols + 1);
     this.re = this.sign * re;

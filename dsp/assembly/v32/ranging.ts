@@ -45,7 +45,8 @@ export class Ranging {
     const transmitter = this.transmitter;
     transmitter.endIn(0);
     // Without a pause, the far end would take the new start for the reversal that it waits for.
-    if (this.step === Step.Reversed || this.step === Step.Drop) transmitter.then(Signal.Silence, PAUSE_SYMBOLS);
+    if (this.step === Step.Reversed || this.step === Step.Drop)
+      transmitter.then(Signal.Silence, PAUSE_SYMBOLS);
     transmitter.then(this.caller ? Signal.AA : Signal.AC);
     this.step = Step.Tone;
     this.unheard = 0;

@@ -10,7 +10,9 @@ import {
   CODING_7200,
   CODING_9600,
   CODING_9600_UNCODED,
-  dibitOf, scramblerOf } from "./coding";
+  dibitOf,
+  scramblerOf,
+} from "./coding";
 
 export const WORD_SYMBOLS: i32 = 8;
 /** B0 to B3 are zeros in a rate signal and ones in E. */
@@ -23,7 +25,14 @@ const BIS: i32 = B4 | TRELLIS;
 export const ANY_RATE: i32 = SYNC | BIS | 0x1660;
 
 /** From the best down, each with the bits that it needs. */
-const CODINGS: Coding[] = [CODING_14400, CODING_12000, CODING_9600, CODING_9600_UNCODED, CODING_7200, CODING_4800];
+const CODINGS: Coding[] = [
+  CODING_14400,
+  CODING_12000,
+  CODING_9600,
+  CODING_9600_UNCODED,
+  CODING_7200,
+  CODING_4800,
+];
 const RATE_BITS: i32[] = [1 << 12, 1 << 10, 1 << 6, 1 << 6, 1 << 9, 1 << 5];
 const MODE_BITS: i32[] = [BIS, BIS, TRELLIS, 0, BIS, 0];
 
@@ -69,7 +78,8 @@ export function bearable(word: i32, error: f32): i32 {
 
 /** The error that the next rate of `word` above `rate` can bear, or 0 if there is none. */
 export function limitAbove(word: i32, rate: i32): f32 {
-  for (let i = CODINGS.length - 1; i >= 0; i--) if (CODINGS[i].rate > rate && offers(word, i)) return CODINGS[i].limit;
+  for (let i = CODINGS.length - 1; i >= 0; i--)
+    if (CODINGS[i].rate > rate && offers(word, i)) return CODINGS[i].limit;
   return 0;
 }
 

@@ -164,7 +164,7 @@ export class V32Receiver extends Receiver {
 
     const demodulator = this.tracker.demodulator;
     while (demodulator.isDue()) {
-      this.absent = (this.absent << 1) | <u64>absent;
+      this.absent = (this.absent << 1) | (<u64>absent);
       this.takeSymbol(demodulator.next(samples));
     }
     demodulator.endTick();
@@ -174,7 +174,8 @@ export class V32Receiver extends Receiver {
   private hearTones(samples: usize, energy: f32): void {
     const tones = this.tones;
     tones.take(samples, energy);
-    const alone = this.tone.steady && this.tone.ticks > 0 && this.tone.energy > energy / 2 && tones.sTicks === 0;
+    const alone =
+      this.tone.steady && this.tone.ticks > 0 && this.tone.energy > energy / 2 && tones.sTicks === 0;
     this.toneTicks = alone ? min(this.toneTicks + 1, 2 * RETRAIN_TICKS) : this.toneTicks >> 1;
     if (tones.sTicks >= S_TICKS && !this.deaf) {
       this.enter(Hearing.Nothing);

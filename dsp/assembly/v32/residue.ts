@@ -28,7 +28,11 @@ export class Residue {
     const pairs = this.pairs;
     for (let i = 0, end = taps.length; i < end; i += 4) {
       const tap = get4(taps, i);
-      set4(pairs, i, add(get4(pairs, i + 4), sub(mul(tap, splat(errorRe)), mul(quarterBack(tap), splat(errorIm)))));
+      set4(
+        pairs,
+        i,
+        add(get4(pairs, i + 4), sub(mul(tap, splat(errorRe)), mul(quarterBack(tap), splat(errorIm)))),
+      );
     }
     const oldest = get4(pairs, 0);
     const modulator = this.modulator;

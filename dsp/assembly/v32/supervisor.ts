@@ -43,7 +43,9 @@ export class Supervisor {
   start(trained: bool): void {
     if (trained) this.trainedError = this.receiver.error;
     this.lostTicks = this.poorTicks = this.goodTicks = this.silentTicks = 0;
-    this.riseError = this.mayRenegotiate ? limitAbove(this.common, this.receiver.receiveRate()) / RISE_MARGIN : 0;
+    this.riseError = this.mayRenegotiate
+      ? limitAbove(this.common, this.receiver.receiveRate()) / RISE_MARGIN
+      : 0;
   }
 
   /** After each tick that was received. A gap says nothing about the line, and must not be passed on. */

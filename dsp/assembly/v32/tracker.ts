@@ -99,7 +99,14 @@ export class Tracker {
     if (residue) residue.take(errorRe, errorIm, this.demodulator.time);
   }
 
-  private steer(lead: f32, phaseGain: f32, frequencyGain: f32, early: f32, timeGain: f32, rateGain: f32): void {
+  private steer(
+    lead: f32,
+    phaseGain: f32,
+    frequencyGain: f32,
+    early: f32,
+    timeGain: f32,
+    rateGain: f32,
+  ): void {
     const demodulator = this.demodulator;
     const stretch = demodulator.stretch + rateGain * early;
     this.carrier.advance(lead, phaseGain, frequencyGain);
