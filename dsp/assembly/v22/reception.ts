@@ -101,7 +101,9 @@ export class Reception {
       const pair = demodulator.next(samples);
       this.patterns.put(pair);
       tracker.put(pair, missing);
-      const data = this.stage === Stage.Data ? this.decoder.read(tracker) : this.decoder.examine(tracker);
+      let data = this.stage === Stage.Data ? this.decoder.read(tracker) : this.decoder.examine(tracker);
+      // 6.5 would clamp for 100 ms more, which only loses good data.
+      if (!this.carrier && !tracker.isLocked()) data = -1;
       bits |= (data & ((1 << width) - 1)) << count;
       count += width;
     }

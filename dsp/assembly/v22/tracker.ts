@@ -37,7 +37,7 @@ const TRAINING: i32 = symbolsIn(250);
 /** By then every loop is at its slowest. */
 const SETTLED: i32 = symbolsIn(2000);
 /** A signal that has been faint for so long is not a dropout, and is taken at its new level. */
-const LONGEST_DROPOUT: i32 = symbolsIn(1000);
+const LONGEST_DROPOUT: i32 = symbolsIn(400);
 
 /** Bits of `holes`, which has the newest pair in bit 0. */
 const AROUND_DECISION: u32 = 0b111 << (EQUALISER_DELAY - 1);
@@ -74,6 +74,7 @@ export class Tracker {
   /** A bit for each of the last symbols: whether its newest sample was missing, and whether it held no signal. */
   private missed: u32 = 0;
   private holes: u32 = 0;
+  private heldSymbols: i32 = 0;
   private lastEnergy: f32 = 0;
   private lastTwoEnergies: f32 = 0;
 
@@ -102,6 +103,7 @@ export class Tracker {
   retrainBlind(): void {
     this.search();
     this.agc.adjust();
+    this.meanError = 2 * MISFIT_4;
     this.train();
   }
 
@@ -116,7 +118,7 @@ export class Tracker {
   }
 
   isLocked(): bool {
-    return this.mode === Mode.Tracking && this.wasPresent();
+    return this.mode === Mode.Tracking && this.wasPresent() && this.meanError < this.misfit();
   }
 
   misfit(): f32 {
@@ -156,7 +158,7 @@ export class Tracker {
     this.clock.put(pair);
 
     if (this.mode === Mode.Tracking) this.track(energy, error, errorRe, errorIm, lead);
-    else if (this.mode === Mode.Realigning) this.realign(energy, re, im);
+    else if (this.mode === Mode.Realigning) this.realign(energy, re, im, lead);
     else {
       this.agc.measure(energy, 0.125);
       this.agc.adjust();
@@ -173,13 +175,15 @@ export class Tracker {
     this.lastEnergy = energy;
     if (this.mode === Mode.Searching || !this.isWhole()) return;
     // Well below three reversals between the innermost points.
-    if (three >= (this.sixteen ? <f32>0.1 : <f32>0.4) * this.agc.energy) this.faintSymbols = 0;
-    else {
-      this.holes |= 0b111;
-      if (++this.faintSymbols < LONGEST_DROPOUT || three < 3 * FLOOR) return;
-      this.agc.energy = three / 3;
-      this.startRealigning();
-    }
+    const faint = three < (this.sixteen ? <f32>0.1 : <f32>0.4) * this.agc.energy;
+    this.faintSymbols = faint ? min(this.faintSymbols + 1, LONGEST_DROPOUT) : 0;
+    if (faint) this.holes |= 0b111;
+    // A signal near the threshold is faint only now and then, which stops the loops just as well.
+    this.heldSymbols = (this.holes & IN_EQUALISER) !== 0 ? min(this.heldSymbols + 1, LONGEST_DROPOUT) : 0;
+    if (this.heldSymbols < LONGEST_DROPOUT || three < 3 * FLOOR) return;
+    this.heldSymbols = 0;
+    this.agc.energy = three / 3;
+    this.startRealigning();
   }
 
   private track(energy: f32, error: f32, errorRe: f32, errorIm: f32, lead: f32): void {
@@ -218,11 +222,12 @@ export class Tracker {
     this.fits = 0;
   }
 
-  private realign(energy: f32, re: f32, im: f32): void {
+  private realign(energy: f32, re: f32, im: f32, lead: f32): void {
     const realigner = this.realigner;
     this.misfitSymbols++;
     this.agc.measure(energy, 0.01);
-    this.carrier.advance(0, 0, 0);
+    // Four points have no false lock, so a fast loop finds their phase sooner than the search does.
+    this.carrier.advance(lead, this.sixteen ? 0 : 0.3, 0);
     realigner.put(this.collected++, re, im);
     if (this.collected < WINDOW) return;
 
