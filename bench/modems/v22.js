@@ -1,5 +1,6 @@
 // Our V.22 and V.22bis beside spandsp's. docs/v22.md describes the method.
 // Needs a build, a C compiler and libspandsp-dev. With `--cpu` it measures nothing else.
+import { Buffer } from "node:buffer";
 import { execFileSync } from "node:child_process";
 import console from "node:console";
 import { mkdtempSync, rmSync } from "node:fs";

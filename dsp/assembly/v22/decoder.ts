@@ -10,6 +10,8 @@ const REVERSALS: i32 = 0x5555_5555;
 /** The descrambler's 17 bits, and the symbol from which the next phase change counts. */
 const SLOW_MEMORY: i32 = 10;
 const FAST_MEMORY: i32 = 6;
+/** S1 is clamped long before it is certain. Data has such a run once in 10^12 symbols. */
+const S1_SYMBOLS: i32 = 10;
 /** Times the misfit limit, the error at which the decisions are no better than guesses. */
 const HOPELESS: f32 = 1.4;
 
@@ -31,6 +33,9 @@ export class Decoder {
   private slowQuadrant: i32 = 0;
   private quadrant: i32 = 0;
   private lastDibit: i32 = 0;
+  private lastPoint: i32 = 0;
+  private s1Symbols: i32 = 0;
+  private nextInS1: i32 = 0;
   /** Symbols until the descrambler has forgotten one that could not be read. */
   private tainted: i32 = 0;
 
@@ -49,7 +54,7 @@ export class Decoder {
 
   /** Whether the last few points could all be of 1200 bit/s. */
   looksSlow(): bool {
-    return this.fastEvidence < 6;
+    return this.fastEvidence < 10;
   }
 
   hasSlowOnes(): bool {
@@ -79,9 +84,9 @@ export class Decoder {
       popcnt((<i32>this.slowBits) ^ REVERSALS) + popcnt((<i32>(this.slowBits >> 32)) ^ REVERSALS);
     if (reversals <= 6 || reversals >= 58) this.slowRequested = true;
 
-    if (!tracker.sixteen) return ONES;
-    this.fastOnes = fast === ONES ? min(this.fastOnes + 4, 32) : 0;
-    const evidence = tracker.point === SLOW_POINT || !tracker.isLocked() ? -1 : 2;
+    this.fastOnes = tracker.sixteen && fast === ONES ? min(this.fastOnes + 4, 32) : 0;
+    const evidence = tracker.sixteen && tracker.point !== this.lastPoint && tracker.isLocked() ? 2 : -1;
+    this.lastPoint = tracker.point;
     this.fastEvidence = max(0, min(this.fastEvidence + evidence, 1000));
     return ONES;
   }
@@ -95,11 +100,15 @@ export class Decoder {
   private readFast(tracker: Tracker): i32 {
     const dibit = dibitBetween(this.quadrant, tracker.quadrant);
     this.quadrant = tracker.quadrant;
-    return this.fast.descramble(dibit | (tracker.point << 2), 4);
+    const quadbit = dibit | (tracker.point << 2);
+    this.s1Symbols = (this.s1Symbols + 1) & -i32(quadbit === this.nextInS1);
+    this.nextInS1 = (SLOW_POINT << 2) | (dibit === 0 ? 0b11 : 0);
+    return this.fast.descramble(quadbit, 4);
   }
 
   private isTainted(tracker: Tracker): bool {
-    if (!tracker.wasPresent() || tracker.recentError > HOPELESS * tracker.misfit()) {
+    const retrain = tracker.sixteen && this.s1Symbols >= S1_SYMBOLS;
+    if (retrain || !tracker.wasPresent() || tracker.recentError > HOPELESS * tracker.misfit()) {
       this.tainted = tracker.sixteen ? FAST_MEMORY : SLOW_MEMORY;
       return true;
     }

@@ -8,7 +8,9 @@ import { Reception, Stage } from "./reception";
 import { allowsFast, modulationAt, SCRAMBLED_MS, SIXTEEN_WAY_MS } from "./rates";
 
 /** Below this mean squared error, 16-way decisions do no harm to a signal of four points. */
-const CLEAR: f32 = 0.25;
+const CLEAR: f32 = 0.13;
+/** Half the error of 16 points that are taken for four. */
+const SIXTEEN_AS_FOUR: f32 = 1.5;
 /** A caller that V.22 answered stays at 1200 bit/s after its S1. Its data cannot start sooner than this. */
 const EARLIEST_SLOW_DATA_MS: i32 = 1000;
 /** By then it would have changed to 2400 bit/s, even over the longest round trip. */
@@ -58,13 +60,14 @@ export class V22Listener extends Receiver {
     const decoder = reception.decoder;
     const tracker = reception.tracker;
     if (reception.stageMs < SIXTEEN_WAY_MS) return;
-    if (tracker.meanError < CLEAR) tracker.sixteen = true;
+    const late = reception.stageMs >= LATEST_FAST_MS;
+    if (late) tracker.sixteen = false;
+    else if (tracker.meanError < CLEAR || tracker.recentError > SIXTEEN_AS_FOUR) tracker.sixteen = true;
     if (decoder.isFast()) this.open(2400);
     else if (reception.stageMs >= GIVE_UP_MS) reception.restart();
     else if (!decoder.looksSlow() || !tracker.isLocked()) this.wasIdle = false;
-    else if (decoder.hasSlowOnes() && (decoder.slowRequested || reception.stageMs >= LATEST_FAST_MS)) {
-      this.open(1200);
-    } else if (reception.stageMs >= EARLIEST_SLOW_DATA_MS && reception.rate === 0) this.catchSlowData();
+    else if (late || (decoder.slowRequested && decoder.hasSlowOnes())) this.open(1200);
+    else if (reception.stageMs >= EARLIEST_SLOW_DATA_MS && reception.rate === 0) this.catchSlowData();
   }
 
   /** The first zero is data, or the change to 2400 bit/s. By the time that it is 48 bits old, we know which. */

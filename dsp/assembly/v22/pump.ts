@@ -270,6 +270,7 @@ export class V22Pump extends Pump {
     const fallBack = this.attempts > 0 && this.settings.allowsRate(1200);
     if (this.state !== State.Waiting) this.request = fallBack || !allowsFast(this.settings) ? 1200 : 2400;
     this.attempts = 1;
+    this.reception.awaitsS1 = true;
     this.enter(State.Asking, S1_MS);
   }
 

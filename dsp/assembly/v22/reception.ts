@@ -20,7 +20,7 @@ export enum Stage {
   Data,
 }
 
-/** S1 is 20 ticks long, and `Patterns` needs up to six of them. Data imitates this much about once a year. */
+/** S1 is 20 ticks long, and `Patterns` needs up to six of them. Data does not imitate this much. */
 const S1_TICKS: i32 = 8;
 /** What has passed of the scrambled signal by the time that we notice. */
 const SCRAMBLED_NOTICE_MS: i32 = 55;
@@ -41,6 +41,8 @@ export class Reception {
   stageMs: i32 = 0;
   /** Whether S1 starts the stage of that name. If not, it is passed over, as a V.22 modem does. */
   heedsS1: bool = true;
+  /** Whether we have asked for a retrain. */
+  awaitsS1: bool = false;
   /** For how long unscrambled ones have been heard, and for how long nothing of a handshake has. */
   unscrambledMs: i32 = 0;
   idleMs: i32 = 0;
@@ -80,6 +82,7 @@ export class Reception {
     this.rate = rate;
     this.carrier = true;
     this.unreadMs = 0;
+    this.awaitsS1 = false;
     this.tracker.sixteen = rate === 2400;
     this.measure();
   }
@@ -171,7 +174,7 @@ export class Reception {
     const locked = this.stage === Stage.Data && tracker.isLocked();
     this.lockedMs = locked ? min(this.lockedMs + TICK_MS, RETURN_MS) : 0;
     this.unreadMs = locked ? 0 : min(this.unreadMs + TICK_MS, RETRAIN_PATIENCE_MS);
-    const patience = this.stage === Stage.Data ? PATIENCE_MS : RETRAIN_PATIENCE_MS;
+    const patience = this.stage === Stage.Data && !this.awaitsS1 ? PATIENCE_MS : RETRAIN_PATIENCE_MS;
     if (tracker.faintSymbols >= DROPOUT_SYMBOLS || tracker.agc.energy < FLOOR || this.unreadMs >= patience) {
       this.carrier = false;
     } else if (this.lockedMs === RETURN_MS) {

@@ -233,8 +233,11 @@ export class Tracker {
 
     this.collected = 0;
     this.clock.realign();
-    realigner.search(this.sixteen);
-    if (realigner.error > 0.75 * this.misfit()) {
+    const limit = <f32>0.75 * this.misfit();
+    // Four points would fit any ring of the 16, so they are tried first, in their proper place.
+    realigner.search(false);
+    if (this.sixteen && realigner.error > limit) realigner.search(true);
+    if (realigner.error > limit) {
       this.fits = 0;
       return;
     }
