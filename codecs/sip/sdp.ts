@@ -18,6 +18,8 @@ export interface SdpStream {
 export interface SdpSession extends SdpStream {
   readonly sessionId: number;
   readonly version: number;
+  /** The G.711 formats carry a modem's signal (V.152). */
+  readonly voiceBandData?: boolean | undefined;
 }
 
 export interface SdpError {
@@ -29,8 +31,23 @@ const PACKET_TIME_MS = 20;
 /** RFC 3551 6: these need no `rtpmap`. */
 const STATIC_TYPES = new Map([
   [0, "PCMU"],
+  [3, "GSM"],
+  [4, "G723"],
+  [5, "DVI4"],
+  [7, "LPC"],
   [8, "PCMA"],
+  [9, "G722"],
+  [12, "QCELP"],
+  [15, "G728"],
+  [18, "G729"],
 ]);
+const G711 = ["PCMA", "PCMU"];
+const COMPRESSING =
+  /^((AAL2-)?G\.?72[2-9]|G719|GSM|AMR|EVS|EVRC|VMR-WB|OPUS|ILBC|SPEEX|SILK|ISAC|CODEC2|MELP|BV(16|32)|DVI4|LPC|QCELP)/i;
+/** V.152 7.1.0.1. Its own examples have a space after the colon, and some gateways a prefix. */
+const VBD_MARK = /^(?:X-)?gpmd: ?(\d{1,3}) (?:.*[; ])?vbd=yes\b/i;
+/** RFC 3108 5.6.3.2 and 5.6.3.3. */
+const NO_VOICE_PROCESSING = ["silenceSupp:off - - - -", "ecan:fb off -"];
 /** RFC 3264 6.1. */
 const ANSWERING_DIRECTION = {
   sendrecv: "sendrecv",
@@ -40,7 +57,7 @@ const ANSWERING_DIRECTION = {
 } as const;
 
 /** The library runs dozens of unbounded patterns over each line, so it sees only short lines that we use. */
-const USED_LINE = /^(m=|c=|a=(rtpmap:|sendrecv|sendonly|recvonly|inactive))/;
+const USED_LINE = /^(m=|c=|a=(rtpmap:|(X-)?gpmd:|sendrecv|sendonly|recvonly|inactive))/;
 const MAX_LINE = 512;
 
 function parseUsedLines(text: string): SessionDescription {
@@ -51,10 +68,16 @@ function parseUsedLines(text: string): SessionDescription {
 /** The library turns whatever looks like a number into one and leaves out what it cannot read. */
 const textOf = (field: string | number | undefined): string => String(field ?? "");
 
+/** Whether the codec models speech or drops bits, so that a modem's signal does not pass it whole. */
+export const isCompressing = (codec: string): boolean => COMPRESSING.test(codec);
+
+/** Those marked for voice-band data come first, since the peer treats the others as voice. */
 function formatsOf(media: MediaDescription): SdpFormat[] {
   const listed = textOf(media.payloads).split(" ");
   const types = new Set(listed.filter((type) => /^\d{1,3}$/.test(type)).map(Number));
-  return [...types].flatMap((payloadType) => {
+  const marked = new Set(media.invalid?.map(({ value }) => Number(VBD_MARK.exec(textOf(value))?.[1])));
+  const preferred = [...types].sort((a, b) => Number(marked.has(b)) - Number(marked.has(a)));
+  return preferred.flatMap((payloadType) => {
     const mapped = media.rtp.find((entry) => entry.payload === payloadType);
     const codec = mapped ? textOf(mapped.codec).toUpperCase() : STATIC_TYPES.get(payloadType);
     return codec && payloadType < 128 ? [{ codec, payloadType }] : [];
@@ -83,7 +106,10 @@ export function readSdp(text: string): SdpStream | SdpError {
   return media ? streamOf(media, session) : { error: "it has no audio stream" };
 }
 
-function audioOf({ port, formats }: SdpStream): MediaDescription {
+function audioOf({ port, formats, voiceBandData }: SdpSession): MediaDescription {
+  const marks = formats
+    .filter(({ codec }) => voiceBandData && G711.includes(codec))
+    .map(({ payloadType }) => `gpmd:${payloadType} vbd=yes`);
   return {
     type: "audio",
     port,
@@ -93,6 +119,8 @@ function audioOf({ port, formats }: SdpStream): MediaDescription {
     fmtp: [],
     ptime: PACKET_TIME_MS,
     direction: "sendrecv",
+    // The library's name for attributes that it does not know.
+    invalid: marks.length > 0 ? [...marks, ...NO_VOICE_PROCESSING].map((value) => ({ value })) : [],
   };
 }
 

@@ -111,7 +111,7 @@ describe("RFC 4566: SDP", () => {
   });
 
   test("the first usable stream is read, with its own address and static types", () => {
-    const more = ["m=audio 7000 RTP/AVP 0 96 8 18 8 200", "c=IN IP4 127.0.0.2", "a=rtpmap:96 clearmode/8000"];
+    const more = ["m=audio 7000 RTP/AVP 0 96 8 20 8 200", "c=IN IP4 127.0.0.2", "a=rtpmap:96 clearmode/8000"];
     expect(readSdp(sdp({ port: 0, more }))).toEqual({
       address: "127.0.0.2",
       port: 7000,

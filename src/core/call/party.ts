@@ -18,6 +18,7 @@ export const G711: readonly Codec[] = ["PCMA", "PCMU"];
 export interface RemoteMedia extends Endpoint {
   readonly codec: Codec;
   readonly payloadType: number;
+  readonly latch?: boolean;
 }
 
 /** A mobile's MODIFY (09.07 9.3.1.1). It is refused unless the listener accepts it before returning. */
