@@ -5,7 +5,7 @@ import { decodeG711 } from "../../codecs/g711.js";
 import { BitRecord } from "../../src/cli/decode/bits.js";
 import { Findings } from "../../src/cli/decode/output.js";
 import { sharedData } from "../support/shared.js";
-import { listen } from "./calls.js";
+import { listen, pairOf } from "./calls.js";
 
 const RECORDINGS = JSON.parse(readFileSync(sharedData("smartlink/manifest.json"), "utf8")).recordings.filter(
   ({ modem }) => modem.startsWith("V.32"),
@@ -18,6 +18,13 @@ const LINES = {
   "7 Hz low, 100 ppm slow and noisy": { offsetHz: -7, clockPpm: -100, snrDb: 27, law: "PCMA" },
   "through a poor line": { slopeDb: 3, edgeLossDb: 8, edgeDelayMs: 2, snrDb: 32, law: "PCMA" },
 };
+
+/** The caller is on the left, which is 0. */
+function channelsOf(file) {
+  const wav = readFileSync(sharedData(`hardware/${file}`));
+  return (n) =>
+    Int16Array.from({ length: (wav.length - 44) / 4 }, (_, i) => wav.readInt16LE(44 + 4 * i + 2 * n));
+}
 
 function decode(role, samples, line = {}) {
   const findings = new Findings();
@@ -43,9 +50,7 @@ describe.each(RECORDINGS)("V.32 5.4: Smart Link's $file gives its payload and no
 });
 
 describe("V.32bis 6: a call between hardware modems", () => {
-  const wav = readFileSync(sharedData("hardware/banksia-mymodem144-V32bis-14400-14400.wav"));
-  const channel = (n) =>
-    Int16Array.from({ length: (wav.length - 44) / 4 }, (_, i) => wav.readInt16LE(44 + 4 * i + 2 * n));
+  const channel = channelsOf("banksia-mymodem144-V32bis-14400-14400.wav");
 
   it.each(["caller", "answerer"])("the %s's E says 14400, and its V.42 frames follow", (role) => {
     const { rate, changes, findings } = decode(role, channel(role === "caller" ? 0 : 1));
@@ -59,5 +64,26 @@ describe("V.32bis 6: a call between hardware modems", () => {
   it("neither is taken for the other, although each has the other's echo", () => {
     expect(decode("answerer", channel(0)).changes).toEqual([]);
     expect(decode("caller", channel(1)).changes).toEqual([]);
+  });
+});
+
+describe("V.32 Annex A: our automode modem and hardware that has V.34", () => {
+  const channel = channelsOf("banksia-wavesp336-33600-33600.wav");
+  const options = { modulation: "V.32bis", autobaud: true };
+
+  it("the caller answers ANSam with AA, which is what makes a V.34 modem fall back", () => {
+    const pair = pairOf({}, options);
+    // The tone lasted 2.2 s. Our answerer goes on from its end, with V.22 unless it has heard AA.
+    const tone = new Int16Array(8 * 5300);
+    tone.set(channel(1).subarray(8 * 5800, 8 * 8000), 8 * 3100);
+    const answerer = pair.ends[1];
+    const transmit = answerer.transmit.bind(answerer);
+    answerer.transmit = () => {
+      const at = 160 * answerer.blocks;
+      transmit();
+      answerer.block.set(tone.subarray(at, at + 160));
+    };
+    expect(pair.connect(10_000)).toBe(true);
+    expect(pair.ends[0].modem.receiveRate).toBe(14400);
   });
 });

@@ -8,6 +8,7 @@ import { Modem, Phase, Pump } from "../common/modem";
 import { Modulation } from "../common/settings";
 import { BLOCK, BLOCK_MS, TICK } from "../common/units";
 import { StartUp } from "../v25/start-up";
+import { Automode } from "./automode";
 
 /** Long enough for a round trip of 1.2 s and the slowest reply. */
 const OFFER_MS: i32 = 3000;
@@ -15,20 +16,22 @@ const OFFER_MS: i32 = 3000;
 export class Call extends Modem {
   /** The pump that is chosen, or else on offer. */
   private pump: Pump;
+  private readonly automode: Automode;
   private turn: i32 = 0;
   private turnMs: i32 = 0;
   private chosen: bool = false;
   /** Once data has flowed the choice is final. */
   private settled: bool = false;
 
-  /** `pumps` run from the lowest to the best. The best is offered first, and so on round and round. */
+  /** `pumps` run from the lowest to the best. They are offered the other way round, but for Annex A. */
   constructor(
     private readonly startUp: StartUp,
     private readonly pumps: Pump[],
     private readonly caller: bool,
   ) {
     super();
-    this.pump = pumps.reverse()[0];
+    this.automode = new Automode(pumps.reverse(), caller);
+    this.pump = pumps[0];
   }
 
   hasCarrier(): bool {
@@ -90,7 +93,7 @@ export class Call extends Modem {
       if (!this.chosen && !this.caller && this.startUp.phase !== Phase.CarrierWait) this.offer(0);
     } else {
       for (let i = 0; i < this.pumps.length && !this.chosen; i++) {
-        this.chosen = this.hears(this.pumps[i], samples, missing);
+        this.chosen = this.hears(this.pumps[i], samples, missing) && this.automode.accepts(this.pumps[i]);
         if (this.chosen) this.offer(i);
       }
     }
@@ -105,11 +108,11 @@ export class Call extends Modem {
 
   private transmitStartUp(out: usize): void {
     const startUp = this.startUp;
-    if (startUp.phase === Phase.AnswerTone && startUp.elapsedMs >= this.pump.responseMs) {
-      this.pump.transmit(out);
-      return;
-    }
+    const responding = startUp.phase === Phase.AnswerTone && startUp.elapsedMs >= this.pump.responseMs;
     for (let done = 0; done < BLOCK; done += TICK) startUp.transmitTick(out + <usize>done * 2);
+    if (!responding) return;
+    this.pump.transmit(out);
+    this.automode.respond();
   }
 
   private takeTurns(): void {

@@ -55,6 +55,7 @@ export class Handshake {
   retrains: i32 = 0;
   private state: State = State.Answer;
   private ticks: i32 = 0;
+  private ranged: bool = false;
   private connected: bool = false;
   private renegotiating: bool = false;
   private learning: bool = false;
@@ -97,7 +98,7 @@ export class Handshake {
   /** After each tick. */
   advance(missing: bool): void {
     const receiver = this.receiver;
-    this.heard = this.heard || receiver.tone.ticks >= TONE_TICKS;
+    this.heard = this.ranged || this.ranging.hasReversed() || receiver.tone.ticks >= TONE_TICKS;
     if (this.state === State.Data) {
       if (!missing) this.supervise();
     } else if (this.state === State.Answer) {
@@ -131,6 +132,7 @@ export class Handshake {
   private range(): void {
     if (this.ranging.isOverdue()) this.start();
     if (!this.ranging.advance()) return;
+    this.ranged = true;
     this.receiver.deaf = !this.caller;
     this.enter(this.caller ? State.R1 : State.S);
     if (this.caller) return;

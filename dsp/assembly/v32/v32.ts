@@ -17,6 +17,7 @@ import { Transmitter } from "./transmitter";
 const RESPONSE_MS: i32 = 1000;
 /** Just above the smallest step of A-law. A jitter buffer that fills a loss with this has lost the echo too. */
 const DIGITAL_SILENCE: f32 = energyOf(-65);
+const IDLE_TICKS: i32 = 20;
 /** A time constant of 0.7 s. With 128 taps it adds under 1 % to the noise. */
 const TRACKING_STEP: f32 = 1e-4;
 
@@ -30,6 +31,10 @@ export class V32Pump extends Pump {
   private readonly receiver: V32Receiver;
   private readonly handshake: Handshake;
   private readonly residue: Residue;
+  /** An answerer that sends 1800 Hz beside V.22 would take the echo for AA. */
+  private readonly hasGuardTone: bool;
+  /** Since V.25 ended or we last sent, so it grows while another modulation is on offer. */
+  private idleTicks: i32 = 0;
   /** The tick without its echo, after those before it. */
   private readonly clean: Floats = new StaticArray<f32>(LOOK_BACK + TICK);
 
@@ -41,13 +46,14 @@ export class V32Pump extends Pump {
     this.canceller = canceller;
     this.transmitter = transmitter;
     this.receiver = receiver;
+    this.hasGuardTone = !settings.caller && settings.guardHz === 1800;
     this.residue = new Residue(receiver.tracker.equaliser.taps);
     this.handshake = new Handshake(settings, transmitter, receiver, canceller);
     if (settings.caller) this.responseMs = RESPONSE_MS;
   }
 
   isHeard(): bool {
-    return this.handshake.heard;
+    return this.handshake.heard && !(this.hasGuardTone && this.idleTicks > IDLE_TICKS);
   }
 
   hasCarrier(): bool {
@@ -91,9 +97,11 @@ export class V32Pump extends Pump {
     this.handshake.prepareBlock(this.startUpPhase === Phase.AnswerTone);
     this.transmitter.transmit(out, this.clockPpm);
     this.canceller.sent.put(out);
+    this.idleTicks = 0;
   }
 
   protected receiveTick(samples: usize, missing: bool): void {
+    if (this.startUpPhase === Phase.CarrierWait && this.idleTicks <= IDLE_TICKS) this.idleTicks++;
     const clean = this.clean;
     const tick = addressOf(clean, LOOK_BACK);
     for (let i = 0; i < LOOK_BACK; i += 4) set4(clean, i, get4(clean, i + TICK));
