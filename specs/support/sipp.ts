@@ -7,9 +7,11 @@ import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "no
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { onTestFinished } from "vitest";
+import { atEnd } from "./iwf.js";
+import { until } from "./until.js";
 
 const LOOPBACK = "127.0.0.1";
+let cues = 0;
 
 async function freePorts(count) {
   const sockets = Array.from({ length: count }, () => createSocket("udp4").bind(0, LOOPBACK));
@@ -20,46 +22,66 @@ async function freePorts(count) {
 }
 
 /** Reads the kernel's table, because a probe would count as a call or take the port. */
-function isBound(port) {
-  const local = `0100007F:${port.toString(16).toUpperCase().padStart(4, "0")}`;
-  return readFileSync("/proc/net/udp", "ascii").includes(`: ${local} `);
+export function isBound(transport, address, port) {
+  const hex = (value, digits) => value.toString(16).toUpperCase().padStart(digits, "0");
+  const octets = address === "::1" ? [...Array(12).fill(0), 1, 0, 0, 0] : address.split(".").reverse();
+  const local = `${octets.map((octet) => hex(Number(octet), 2)).join("")}:${hex(port, 4)}`;
+  const table = readFileSync(`/proc/net/${transport}${address === "::1" ? 6 : ""}`, "ascii");
+  return new RegExp(`: ${local} 0+:0000 `).test(table);
 }
 
-function resultIn(folder, code, stderr) {
-  const read = (name) => (existsSync(join(folder, name)) ? readFileSync(join(folder, name), "latin1") : "");
-  const rows = read("stat.csv").trim().split("\n");
-  const count = (name) => Number(rows.at(-1).split(";")[rows[0].split(";").indexOf(name)]);
-  return {
-    code,
-    successful: count("SuccessfulCall(C)"),
-    failed: count("FailedCall(C)"),
-    errors: read("errors.log") || stderr,
-    messages: read("messages.log"),
-  };
+export const hostPort = (address, port) => `${address.includes(":") ? `[${address}]` : address}:${port}`;
+
+/** The messages that SIPp's log shows as received, without repeats. A body ends at its first zero octet. */
+function receivedIn(log) {
+  const entries = log
+    .split(/^-{20,}.*\n/m)
+    .map((entry) => /^\w+ message received.*\n\n([^]*)\n$/.exec(entry));
+  return [...new Set(entries.filter(Boolean).map(([, text]) => text))].map((text) => {
+    const [head, ...body] = text.split("\r\n\r\n");
+    const [line, ...fields] = head.split("\r\n");
+    const all = (name) =>
+      fields.filter((f) => f.startsWith(`${name}: `)).map((f) => f.slice(name.length + 2));
+    const [first, second] = line.split(" ");
+    const kind = first.startsWith("SIP/") ? second : first;
+    return { text, line, kind, all, get: (name) => all(name)[0], body: body.join("\r\n\r\n") };
+  });
 }
 
 /**
- * Starts SIPp and resolves once it listens. It is stopped with the test, and a missing SIPp is an error.
+ * Starts SIPp and resolves once it listens. It is stopped with the test file, and a missing SIPp is an error.
  *
- * `scenario` is a built-in name ("uas", which answers with PCMU, or "uac") or XML from `sippScenario`.
- * `target` is the port that a calling scenario dials. `done` resolves when `calls` calls have ended, with
- * `{ code, successful, failed, errors, messages }`.
+ * `scenario` is a built-in name ("uas", which answers with PCMU, or "uac") or XML. `target` is the port, or
+ * the HOST:PORT, that a calling scenario dials. `done` resolves when `calls` calls have ended, with
+ * `{ code, successful, failed, errors, messages }`. `received()` reads what has come so far.
  */
-export async function startSipp({ scenario, calls = 1, target, args = [], timeoutSeconds = 45 }) {
+export async function startSipp({
+  scenario,
+  calls = 1,
+  target,
+  args = [],
+  timeoutSeconds = 45,
+  address = LOOPBACK,
+  port,
+  transport = "udp",
+}) {
   const folder = mkdtempSync(join(tmpdir(), "iwf-sipp-"));
-  const [port, controlPort] = await freePorts(2);
+  const read = (name) => (existsSync(join(folder, name)) ? readFileSync(join(folder, name), "latin1") : "");
+  const [freePort, controlPort] = await freePorts(2);
+  port ??= freePort;
   const custom = scenario.startsWith("<");
-  if (custom) writeFileSync(join(folder, "scenario.xml"), scenario);
+  if (custom) writeFileSync(join(folder, "scenario.xml"), scenario, "latin1");
 
   const options = [
     custom ? ["-sf", "scenario.xml"] : ["-sn", scenario],
+    ["-t", transport === "tcp" ? "t1" : "u1", "-i", address, "-p", port, "-bind_local"],
     // SIPp looks for free media ports by itself.
-    ["-i", LOOPBACK, "-p", port, "-bind_local", "-mi", LOOPBACK, "-ci", LOOPBACK, "-cp", controlPort],
+    ["-mi", address, "-ci", LOOPBACK, "-cp", controlPort],
     ["-m", calls, "-nostdin", "-timeout", `${timeoutSeconds}s`, "-timeout_error"],
     ["-trace_stat", "-stf", "stat.csv", "-trace_err", "-error_file", "errors.log"],
     ["-trace_msg", "-message_file", "messages.log"],
     args,
-    target === undefined ? [] : [`${LOOPBACK}:${target}`],
+    target === undefined ? [] : [typeof target === "number" ? `${LOOPBACK}:${target}` : target],
   ];
   const child = spawn("sipp", options.flat().map(String), {
     cwd: folder,
@@ -67,8 +89,14 @@ export async function startSipp({ scenario, calls = 1, target, args = [], timeou
   });
   let stderr = "";
   child.stderr.on("data", (data) => (stderr += data));
-  const done = new Promise((resolve) => child.on("close", (code) => resolve(resultIn(folder, code, stderr))));
-  onTestFinished(async () => {
+  function result(code) {
+    const rows = read("stat.csv").trim().split("\n");
+    const count = (name) => Number(rows.at(-1).split(";")[rows[0].split(";").indexOf(name)]);
+    const [successful, failed] = [count("SuccessfulCall(C)"), count("FailedCall(C)")];
+    return { code, successful, failed, errors: read("errors.log") || stderr, messages: read("messages.log") };
+  }
+  const done = new Promise((resolve) => child.on("close", (code) => resolve(result(code))));
+  atEnd(async () => {
     if (child.pid !== undefined) child.kill("SIGKILL");
     await done;
     rmSync(folder, { recursive: true });
@@ -77,11 +105,33 @@ export async function startSipp({ scenario, calls = 1, target, args = [], timeou
     throw new Error("The interop tests need SIPp: install Debian's sip-tester", { cause });
   });
 
-  for (let tries = 0; target === undefined && !isBound(port); tries++) {
+  for (let tries = 0; target === undefined && !isBound(transport, address, port); tries++) {
     if (child.exitCode !== null || tries === 500) throw new Error(`SIPp did not start: ${stderr}`);
     await sleep(20);
   }
-  return { port, done };
+  const received = () => receivedIn(read("messages.log"));
+  return {
+    port,
+    done,
+    received,
+    /** Waits for a request with this method or a response with this status. */
+    message: (kind, matches = () => true) =>
+      until(
+        () => received().find((message) => message.kind === String(kind) && matches(message)),
+        () =>
+          `${kind} at SIPp, after ${received().map((message) => message.kind)}\n${read("errors.log")}${stderr}`,
+      ),
+    /** Lets the call of `message` go on from its script's `cue`. Only on UDP. */
+    async cue(message = received()[0]) {
+      const socket = createSocket(address === "::1" ? "udp6" : "udp4");
+      const text = `CUE sip:sipp SIP/2.0\r\nTo: <sip:sipp>\r\nCall-ID: ${message.get("Call-ID")}\r\nCSeq: ${++cues} CUE\r\n\r\n`;
+      await once(socket.bind(0, address), "listening");
+      await new Promise((resolve) => socket.send(text, port, address, resolve));
+      socket.close();
+    },
+    /** Ends it once its calls are over. */
+    stop: () => (child.kill("SIGUSR1"), done),
+  };
 }
 
 export const sippScenario = (...steps) =>
