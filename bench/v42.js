@@ -9,7 +9,11 @@ import { AudioLine } from "../dist/src/sim/audio-line.js";
 import { seededRandom } from "../dist/src/sim/line.js";
 
 const [START_S, MEASURED_S] = [20, 600];
-const MODEMS = [["V.22bis", 2400]];
+const MODEMS = [
+  ["V.22bis", 2400],
+  ["V.32", 9600],
+  ["V.32bis", 14400],
+];
 const LOSSES = [0, 0.01, 0.02, 0.05];
 const LINE = { delayMs: 60, snrDb: 35 };
 

@@ -11,6 +11,8 @@ describe("09.07 9.2.3: a transparent asynchronous call", () => {
     ["V.22", "answerer", -100, 1200, 1200],
     ["V.22bis", "caller", -100, 2400, 2400],
     ["V.22bis", "answerer", 100, 2400, 2400],
+    ["V.32", "caller", 100, 9600, 9600],
+    ["V.32", "answerer", -100, 4800, 4800],
     ["V.23", "caller", 100, 75, 1200],
     ["V.23", "caller", -100, 75, 1200],
   ])(
@@ -81,6 +83,8 @@ describe("09.07 9.2.3.5: a transparent synchronous call with NIC", () => {
   it.each([
     ["V.22bis", 2400, 100],
     ["V.22bis", 2400, -100],
+    ["V.32", 9600, 100],
+    ["V.32", 9600, -100],
   ])("does not slip over %s at %i bit/s, with the far modem at %i ppm", (modulation, userRate, farPpm) => {
     const [up, down] = [1, 2].map((seed) => octets((userRate / 8) * (SECONDS + 20), seed));
     const far = synchronousModem(modulation, userRate, bitsOf(down));
