@@ -4,8 +4,9 @@ import { FORMAT_8N1 } from "../../codecs/character-format.js";
 import { decodeG711 } from "../../codecs/g711.js";
 import { BitRecord } from "../../src/cli/decode/bits.js";
 import { Findings } from "../../src/cli/decode/output.js";
+import { ErrorTester } from "../../src/sim/modem-pair.js";
 import { sharedData } from "../support/shared.js";
-import { listen, pairOf } from "./calls.js";
+import { listen, modemWith, pairOf } from "./calls.js";
 
 const RECORDINGS = JSON.parse(readFileSync(sharedData("smartlink/manifest.json"), "utf8")).recordings.filter(
   ({ modem }) => modem.startsWith("V.32"),
@@ -85,5 +86,34 @@ describe("V.32 Annex A: our automode modem and hardware that has V.34", () => {
     };
     expect(pair.connect(10_000)).toBe(true);
     expect(pair.ends[0].modem.receiveRate).toBe(14400);
+  });
+});
+
+describe("V.32 5.4.1: our caller, with a recorded answerer that does not react", () => {
+  function call(samples) {
+    const modem = modemWith("caller");
+    const terminal = new ErrorTester();
+    const sent = new Int16Array(samples.length - (samples.length % 160));
+    for (let at = 0; at < sent.length; at += 160) {
+      modem.transmit(sent.subarray(at, at + 160), terminal);
+      modem.receive(samples.subarray(at, at + 160), 160, terminal);
+    }
+    return { modem, sent };
+  }
+
+  // The listener's reading of 16 points is checked above, so this checks our sending of them.
+  it("2.4.1.1: sends 9600 bit/s without the trellis if R1 has none", () => {
+    const octets = readFileSync(sharedData("smartlink/v32-9600u-none-answerer.alaw"));
+    const samples = new Int16Array(octets.length);
+    decodeG711("PCMA", octets, samples);
+    const { modem, sent } = call(samples);
+    const tester = new ErrorTester();
+    expect([modem.phase, listen("caller", sent, tester).rate]).toEqual(["data", 9600]);
+    expect(tester.bits).toBeGreaterThan(1000);
+  });
+
+  it("reads a hardware modem's R1, R3 and E, and comes to 14400 bit/s", () => {
+    const { modem } = call(channelsOf("banksia-mymodem144-V32bis-14400-14400.wav")(1));
+    expect(modem).toMatchObject({ phase: "data", transmitRate: 14400, receiveRate: 14400, retrains: 0 });
   });
 });

@@ -22,6 +22,11 @@ export class Residue {
     this.pairs = new StaticArray<f32>(taps.length + 4);
   }
 
+  clear(): void {
+    this.pairs.fill(0);
+    this.modulator.samples.fill(0);
+  }
+
   /** Takes the equaliser's output less what it should have been. `time` is that of the demodulator's next symbol. */
   take(errorRe: f32, errorIm: f32, time: f64): void {
     const taps = this.taps;

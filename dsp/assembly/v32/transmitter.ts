@@ -47,9 +47,9 @@ export class Transmitter {
 
   constructor(caller: bool) {
     this.encoder = new Encoder(caller);
-    // This puts the centre of each symbol on a quarter cycle of the carrier. The standard leaves the phase free,
-    // but the Smart Link receiver loses its lock a second into the data at some others.
-    this.modulator.time = 1.0 / 3;
+    // This sets the carrier's phase against the symbols, which the standard leaves free. Of ten values tried, it
+    // is in the middle of those at which the Smart Link receiver never lost its lock at 9600 bit/s.
+    this.modulator.time = 2.0 / 9;
   }
 
   /**

@@ -18,8 +18,11 @@ const RESPONSE_MS: i32 = 1000;
 /** Just above the smallest step of A-law. A jitter buffer that fills a loss with this has lost the echo too. */
 const DIGITAL_SILENCE: f32 = energyOf(-65);
 const IDLE_TICKS: i32 = 20;
-/** A time constant of 0.7 s. With 128 taps it adds under 1 % to the noise. */
-const TRACKING_STEP: f32 = 1e-4;
+/** Tracking the echo costs as much as receiving, and echoes drift slowly, so it runs in bursts. */
+const TRACKING_TICKS: i32 = 16;
+const TRACKING_CYCLE: i32 = 96;
+/** A time constant of 1.5 s. With 128 taps it adds 1 % to the noise. */
+const TRACKING_STEP: f32 = 4e-4;
 
 export function v32Listener(settings: Settings): Receiver {
   return new V32Receiver(settings, settings.caller);
@@ -35,6 +38,7 @@ export class V32Pump extends Pump {
   private readonly hasGuardTone: bool;
   /** Since V.25 ended or we last sent, so it grows while another modulation is on offer. */
   private idleTicks: i32 = 0;
+  private cycle: i32 = 0;
   /** The tick without its echo, after those before it. */
   private readonly clean: Floats = new StaticArray<f32>(LOOK_BACK + TICK);
 
@@ -108,7 +112,9 @@ export class V32Pump extends Pump {
     for (let i = 0; i < TICK; i += 4) set4(clean, LOOK_BACK + i, v128.load(samples + <usize>i * 4));
     if (missing || energyOfTick(tick) < DIGITAL_SILENCE) this.canceller.skip();
     else this.canceller.cancel(tick);
-    const tracking = this.canceller.isActive() && this.receiver.unclamped;
+    this.cycle = this.canceller.isActive() && this.receiver.unclamped ? (this.cycle + 1) % TRACKING_CYCLE : 0;
+    const tracking = this.cycle > 0 && this.cycle <= TRACKING_TICKS;
+    if (this.cycle === 1) this.residue.clear();
     this.receiver.tracker.residue = tracking ? this.residue : null;
     this.receiver.passTick(tick, missing);
     if (tracking) this.trackEcho();
