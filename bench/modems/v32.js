@@ -21,8 +21,10 @@ const CPU_BLOCKS = 10_000;
 const CPU_RUNS = 7;
 
 const dsp = createDsp(await compileDsp());
-const modemsWith = (options) => ["caller", "answerer"].map((role) => dsp.createModem({ ...options, role, payloadBits: 8 }));
-const pairOn = (line, options = V32) => new ModemPair(...modemsWith(options), { law: "PCMA", delayMs: 30, ...line });
+const modemsWith = (options) =>
+  ["caller", "answerer"].map((role) => dsp.createModem({ ...options, role, payloadBits: 8 }));
+const pairOn = (line, options = V32) =>
+  new ModemPair(...modemsWith(options), { law: "PCMA", delayMs: 30, ...line });
 
 /** Both directions together. A call has failed if it did not connect, retrained, or slipped. */
 function call(line, ms, options) {
@@ -121,7 +123,8 @@ function ourChannels(options, echo) {
 
 function channelsOf(seconds, bits, wrong, rate) {
   const audioSeconds = CPU_BLOCKS * 0.02;
-  if (wrong > 0 || Math.abs(bits / audioSeconds - rate) > 1) throw new Error("A modem did not receive its data");
+  if (wrong > 0 || Math.abs(bits / audioSeconds - rate) > 1)
+    throw new Error("A modem did not receive its data");
   return audioSeconds / seconds;
 }
 
@@ -130,11 +133,18 @@ function cpu() {
   process.on("exit", () => rmSync(folder, { recursive: true }));
   const program = join(folder, "spandsp-v17");
   execFileSync("cc", ["-O2", "-o", program, join(import.meta.dirname, "spandsp-v17.c"), "-lspandsp"]);
-  const theirs = (rate) => channelsOf(...`${execFileSync(program, [`${rate}`, `${CPU_BLOCKS}`])}`.split(" ").map(Number), rate);
+  const theirs = (rate) =>
+    channelsOf(...`${execFileSync(program, [`${rate}`, `${CPU_BLOCKS}`])}`.split(" ").map(Number), rate);
   const rows = {};
   for (const options of [V32, { modulation: "V.32bis", rate: 14400 }]) {
-    const runs = Array.from({ length: CPU_RUNS }, () => [theirs(options.rate), ourChannels(options, true), ourChannels(options, false)]);
-    const [peer, echo, quiet] = [0, 1, 2].map((i) => runs.map((run) => run[i]).sort((a, b) => a - b)[CPU_RUNS >> 1]);
+    const runs = Array.from({ length: CPU_RUNS }, () => [
+      theirs(options.rate),
+      ourChannels(options, true),
+      ourChannels(options, false),
+    ]);
+    const [peer, echo, quiet] = [0, 1, 2].map(
+      (i) => runs.map((run) => run[i]).sort((a, b) => a - b)[CPU_RUNS >> 1],
+    );
     const text = (ours) => `${Math.round(ours)}, ${(ours / peer).toFixed(2)} times spandsp`;
     rows[`spandsp V.17 receivers per core, ${options.rate}`] = `${Math.round(peer)}`;
     rows[`Duplex channels per core, ${options.rate}, with echo`] = text(echo);
@@ -160,4 +170,6 @@ const PARTS = {
 
 const picked = Object.keys(PARTS).filter((name) => process.argv.includes(name));
 console.log(`V.32: ${cpus()[0].model}, Node ${process.versions.node}`);
-console.table(Object.assign({}, ...(picked.length > 0 ? picked : Object.keys(PARTS)).map((name) => PARTS[name]())));
+console.table(
+  Object.assign({}, ...(picked.length > 0 ? picked : Object.keys(PARTS)).map((name) => PARTS[name]())),
+);

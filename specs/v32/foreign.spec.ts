@@ -5,7 +5,12 @@ import { ErrorTester } from "../../src/sim/modem-pair.js";
 import { connected, listen, modemWith, pairOf, record, traffic } from "./calls.js";
 
 /** A, B, C and D of Figure 1. */
-const STATES = [[-3, -1], [1, -3], [3, 1], [-1, 3]];
+const STATES = [
+  [-3, -1],
+  [1, -3],
+  [3, 1],
+  [-1, 3],
+];
 /** Table 1, by Q1 Q2. */
 const TURNS = { "00": 1, "01": 0, "10": 2, "11": 3 };
 
@@ -14,7 +19,8 @@ function renegotiation(words) {
   const states = [...Array(56).fill(0), ...Array(8).fill(2)];
   const line = Array(23).fill(0);
   for (const bit of words.join("")) line.push(Number(bit) ^ line.at(-18) ^ line.at(-23));
-  for (let i = 23; i < line.length; i += 2) states.push((states.at(-1) + TURNS[`${line[i]}${line[i + 1]}`]) % 4);
+  for (let i = 23; i < line.length; i += 2)
+    states.push((states.at(-1) + TURNS[`${line[i]}${line[i + 1]}`]) % 4);
   return states;
 }
 
@@ -26,7 +32,9 @@ function modulate(states) {
     const centre = 23 + 2 / 9 + (10 * k) / 3;
     for (let n = Math.max(0, Math.ceil(centre - 24)); n < centre + 24; n++) {
       const t = 0.3 * (n - centre);
-      const pulse = (Math.sin(0.8 * Math.PI * t) + 0.8 * t * Math.cos(1.2 * Math.PI * t)) / (Math.PI * t * (1 - (0.8 * t) ** 2));
+      const pulse =
+        (Math.sin(0.8 * Math.PI * t) + 0.8 * t * Math.cos(1.2 * Math.PI * t)) /
+        (Math.PI * t * (1 - (0.8 * t) ** 2));
       samples[n] += 1526 * pulse * (re * Math.cos(0.45 * Math.PI * n) - im * Math.sin(0.45 * Math.PI * n));
     }
   });
@@ -74,7 +82,10 @@ describe("V.32 5.4: what is not a modem", () => {
       const [level, noise] = [(random() < 0.5 ? -1 : 1) * 10 ** (5 * random()), 10 ** (5 * random() - 1)];
       for (let blocks = 20 * random(); blocks > 0; blocks--) {
         for (let i = 0; i < 160; i++, n++) {
-          const value = tones.reduce((sum, hertz) => sum + level * Math.sin((Math.PI * hertz * n) / 4000), noise * (random() - 0.5));
+          const value = tones.reduce(
+            (sum, hertz) => sum + level * Math.sin((Math.PI * hertz * n) / 4000),
+            noise * (random() - 0.5),
+          );
           heard[i] = Math.max(-32768, Math.min(32767, value));
         }
         modem.transmit(sent, tester);
@@ -94,7 +105,12 @@ describe("V.32 5.4: what is not a modem", () => {
     const burst = end.blocks + 20;
     end.line.deliver = (samples, modem, sink, own) => {
       if (end.blocks < burst || end.blocks > burst + 4) deliver(samples, modem, sink, own);
-      else modem.receive(end.line.pass(samples, own).map(() => 65535 * (random() - 0.5)), 160, sink);
+      else
+        modem.receive(
+          end.line.pass(samples, own).map(() => 65535 * (random() - 0.5)),
+          160,
+          sink,
+        );
     };
     pair.run(1500);
     expect(traffic(pair, 1000)[0]).toMatchObject({ errors: 0, retrains: 0, flowing: true });

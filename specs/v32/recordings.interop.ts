@@ -58,8 +58,9 @@ describe("V.32bis 6: a call between hardware modems", () => {
     expect(findings.frames.filter(({ good }) => good).length).toBeGreaterThanOrEqual(10);
     expect(findings.notes.join()).toContain("0 damaged");
     expect(rate).toBe(14400);
-    expect(changes).toHaveLength(1);
-    expect(changes[0]).toBeCloseTo(16.9, 0);
+    // The answerer's R4 calls for a cleardown. The caller hangs up early in its reply, as the recording ends.
+    const times = role === "caller" ? [16.9] : [16.9, 31.3];
+    expect(changes).toEqual(times.map((time) => expect.closeTo(time, 0)));
   });
 
   it("neither is taken for the other, although each has the other's echo", () => {
@@ -112,8 +113,10 @@ describe("V.32 5.4.1: our caller, with a recorded answerer that does not react",
     expect(tester.bits).toBeGreaterThan(1000);
   });
 
-  it("reads a hardware modem's R1, R3 and E, and comes to 14400 bit/s", () => {
-    const { modem } = call(channelsOf("banksia-mymodem144-V32bis-14400-14400.wav")(1));
-    expect(modem).toMatchObject({ phase: "data", transmitRate: 14400, receiveRate: 14400, retrains: 0 });
+  it("reads a hardware modem's R1, R3 and E, comes to 14400 bit/s, and clears down with it", () => {
+    const answerer = channelsOf("banksia-mymodem144-V32bis-14400-14400.wav")(1);
+    const { phase, transmitRate, receiveRate, retrains } = call(answerer.subarray(0, 8 * 31_000)).modem;
+    expect([phase, transmitRate, receiveRate, retrains]).toEqual(["data", 14400, 14400, 0]);
+    expect(call(answerer).modem.phase).toBe("rate-refused");
   });
 });

@@ -219,7 +219,7 @@ export class Handshake {
     const transmitter = this.transmitter;
     const receiver = this.receiver;
     if (transmitter.signal !== Signal.Rate) {
-      receiver.offered = transmitter.rateWord = choiceOf(this.offerFor(receiver.error));
+      receiver.rates.offered = transmitter.rateWord = choiceOf(this.offerFor(receiver.error));
     } else if (!bestCoding(transmitter.rateWord)) {
       if (transmitter.count >= CLEARDOWN_SYMBOLS) this.clear();
     } else if (receiver.hearing === Hearing.Data) this.end(transmitter.rateWord, 0);
@@ -229,7 +229,7 @@ export class Handshake {
   private end(word: i32, least: i32): void {
     const transmitter = this.transmitter;
     const coding = bestCoding(word);
-    this.receiver.offered = transmitter.endWord = word;
+    this.receiver.rates.offered = transmitter.endWord = word;
     transmitter.endIn(max(0, least - transmitter.count));
     if (coding) {
       transmitter.coding = coding;
@@ -275,7 +275,7 @@ export class Handshake {
     const transmitter = this.transmitter;
     const receiver = this.receiver;
     if (receiver.hearing === Hearing.Data) receiver.rates.reset();
-    receiver.offered = transmitter.rateWord = bearable(this.offer, CHOICE_MARGIN * receiver.error);
+    receiver.rates.offered = transmitter.rateWord = bearable(this.offer, CHOICE_MARGIN * receiver.error);
     transmitter.send(this.caller ? Signal.AA : Signal.AC, PREAMBLE_SYMBOLS);
     transmitter.then(this.caller ? Signal.CC : Signal.CA, PREAMBLE_END_SYMBOLS).then(Signal.Rate);
     this.renegotiating = true;

@@ -15,6 +15,8 @@ import {
 } from "./coding";
 
 export const WORD_SYMBOLS: i32 = 8;
+/** After a gap, until the descrambler and then a whole word are right again. */
+const UNSURE_SYMBOLS: i32 = 13 + WORD_SYMBOLS;
 /** B0 to B3 are zeros in a rate signal and ones in E. */
 export const E_BITS: i32 = 0xf;
 /** B7, B11 and B15. With no other bit, the word calls for a cleardown. */
@@ -22,7 +24,9 @@ const SYNC: i32 = 0x8880;
 const B4: i32 = 1 << 4;
 const TRELLIS: i32 = 1 << 8;
 const BIS: i32 = B4 | TRELLIS;
-export const ANY_RATE: i32 = SYNC | BIS | 0x1660;
+/** B5 and B6, and with them B9, B10 and B12. */
+const V32_RATES: i32 = 0x0060;
+const BIS_RATES: i32 = 0x1660;
 
 /** From the best down, each with the bits that it needs. */
 const CODINGS: Coding[] = [
@@ -99,6 +103,8 @@ function wordOf(modes: i32, rates: i32): i32 {
 export class RateReader {
   /** The rate signal that is being received, or 0. */
   word: i32 = 0;
+  /** The rates that the far end can choose from. */
+  offered: i32 = SYNC | BIS | BIS_RATES;
   /** The sequence E that ended it, or 0. */
   end: i32 = 0;
   /** Words in a row that were neither. */
@@ -108,6 +114,7 @@ export class RateReader {
   private bits: u64 = 0;
   private last: i32 = 0;
   private symbols: i32 = 0;
+  private unsure: i32 = 0;
 
   constructor(caller: bool) {
     this.descrambler = scramblerOf(caller);
@@ -125,7 +132,8 @@ export class RateReader {
     this.last = state;
     this.bits = bits;
     this.symbols = (this.symbols + 1) % WORD_SYMBOLS;
-    if (erased) this.misses = 0;
+    this.unsure = erased ? UNSURE_SYMBOLS : max(0, this.unsure - 1);
+    if (this.unsure > 0) this.misses = 0;
     // 5.3.1 asks for two alike at least. A long TRN can hold two by chance.
     else if ((word & (SYNC | E_BITS)) === SYNC && bits >> 16 === (bits & 0xffffffff)) {
       this.word = word;
@@ -136,10 +144,12 @@ export class RateReader {
     }
   }
 
-  /** E names one rate of the signal before it, or none. Scrambled ones would pass for an E with every rate. */
+  /** E names one rate that both ends have offered. Scrambled ones would pass for an E with every rate. */
   private isEnd(word: i32): bool {
-    const rates = word & ANY_RATE & ~(SYNC | BIS) & (isBis(word) ? -1 : 0x60);
-    const valid = popcnt(rates) <= 1 && (rates & ~this.word) === 0;
-    return (word & (SYNC | E_BITS)) === (SYNC | E_BITS) && valid;
+    if ((word & (SYNC | E_BITS)) !== (SYNC | E_BITS)) return false;
+    const rates = word & (isBis(word) ? BIS_RATES : V32_RATES);
+    // An E that clears down is repeated (Note 2 to 8/V.32 bis), so there is no need to believe the first.
+    if (rates === 0) return word === ((<i32>(this.bits >> 16)) & 0xffff);
+    return popcnt(rates) === 1 && (rates & this.word & this.offered) !== 0;
   }
 }

@@ -10,7 +10,7 @@ import { BAUD, Coding, CODING_4800, POWER, PULSE } from "./coding";
 import { Decoder } from "./decoder";
 import { ANSWERER_TRN, CALLER_TRN, SHORTEST_TRN } from "./encoder";
 import { PreambleDetector } from "./preamble";
-import { ANY_RATE, bestCoding, isBis, RateReader } from "./rate-signal";
+import { bestCoding, isBis, RateReader } from "./rate-signal";
 import { Realigner } from "./realigner";
 import { energyOfTick, Tone, Tones } from "./tones";
 import { CENTRE, SPAN, Tracker } from "./tracker";
@@ -52,8 +52,6 @@ export class V32Receiver extends Receiver {
   hearing: Hearing = Hearing.Nothing;
   /** Our own conditioning signal is on the line, and its echo must not be taken for the far end's. */
   deaf: bool = false;
-  /** The rates that the far end can choose from. */
-  offered: i32 = ANY_RATE;
   /** Whether B1 has been received. */
   unclamped: bool = false;
   /** The mean squared error of the points. */
@@ -76,7 +74,7 @@ export class V32Receiver extends Receiver {
   private toneTicks: i32 = 0;
   /** The carrier's offset during S, in radians a symbol. */
   private offset: f32 = 0;
-  /** A bit for each recent symbol whose tick was missing or nearly silent, the latest in bit 0. */
+  /** A bit for each recent symbol whose tick was missing, nearly silent or far too loud, the latest in bit 0. */
   private absent: u64 = 0;
   /** The place in TRN, or the symbols that B1 or a preamble has left. */
   private count: i32 = 0;
@@ -133,7 +131,7 @@ export class V32Receiver extends Receiver {
     return this.error > 2 * this.decoder.coding.limit;
   }
 
-  /** Whether the last tick was missing or nearly silent. */
+  /** Whether the last tick held something other than the far signal. */
   isAbsent(): bool {
     return (this.absent & 1) !== 0;
   }
@@ -156,7 +154,7 @@ export class V32Receiver extends Receiver {
 
   protected receiveTick(samples: usize, missing: bool): void {
     const energy = energyOfTick(samples);
-    const absent = missing || energy < this.energy / 8;
+    const absent = missing || energy < this.energy / 8 || energy > this.energy * 8;
     if (!missing) this.hearTones(samples, energy);
     if (!absent && this.hearing !== Hearing.Nothing) this.energy += (energy - this.energy) / 64;
     // The signal probably ended within the tick before.
@@ -177,7 +175,7 @@ export class V32Receiver extends Receiver {
     const alone =
       this.tone.steady && this.tone.ticks > 0 && this.tone.energy > energy / 2 && tones.sTicks === 0;
     this.toneTicks = alone ? min(this.toneTicks + 1, 2 * RETRAIN_TICKS) : this.toneTicks >> 1;
-    if (tones.sTicks >= S_TICKS && !this.deaf) {
+    if (tones.isS && tones.sTicks >= S_TICKS && !this.deaf) {
       this.enter(Hearing.Nothing);
       this.finder.arm();
       this.offset = <f32>(tones.offset() / TICK_SYMBOLS);
@@ -244,9 +242,11 @@ export class V32Receiver extends Receiver {
     }
 
     rates.take(state, (this.absent & CENTRAL) !== 0);
+    // Note 2 to 8/V.32 bis. A modem that clears down may hang up before it has sent E.
+    if (!training && rates.word !== 0 && !bestCoding(rates.word)) this.circuit.on = false;
     const ones = training ? ONES_SYMBOLS : SHORT_ONES_SYMBOLS;
     if (rates.end !== 0) this.startData(rates.end, ones);
-    else if (rates.misses >= MISSED_END_WORDS) this.startData(rates.word & this.offered, ONES_SYMBOLS / 2);
+    else if (rates.misses >= MISSED_END_WORDS) this.startData(rates.word & rates.offered, ONES_SYMBOLS / 2);
     else if (!training && rates.word === 0 && this.count === 0) this.enter(Hearing.Data);
   }
 

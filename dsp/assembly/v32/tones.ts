@@ -96,6 +96,7 @@ export class Tone {
 export class Tones {
   readonly carrier: Tone = new Tone();
   readonly edges: Tone = new Tone();
+  isS: bool = false;
   /** Counts ticks of S, as `Tone.ticks` does. */
   sTicks: i32 = 0;
   private lastRe: f32 = 0;
@@ -125,7 +126,8 @@ export class Tones {
     const re = f32x4.extract_lane(carrier, 0);
     const im = f32x4.extract_lane(carrier, 1);
     const all = this.carrier.steady && this.edges.steady && min(inCarrier, inEdges) > energy / 64;
-    if (all && energy > MIN_ENERGY && inCarrier + inEdges > MIN_SHARE_OF_S * energy) {
+    this.isS = all && energy > MIN_ENERGY && inCarrier + inEdges > MIN_SHARE_OF_S * energy;
+    if (this.isS) {
       const kept: f32 = this.sTicks === 0 ? 0 : 0.95;
       this.turnRe = kept * this.turnRe + re * this.lastRe + im * this.lastIm;
       this.turnIm = kept * this.turnIm + im * this.lastRe - re * this.lastIm;

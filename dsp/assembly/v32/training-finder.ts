@@ -11,7 +11,7 @@ import { SHORTEST_TRN } from "./encoder";
 
 const WINDOW: i32 = 96;
 /** From the last tick of S that was heard to the start of TRN, in symbols, and how far off that may be. */
-const LEAD: i32 = 20;
+const LEAD: i32 = 28;
 const SPREAD: i32 = 80;
 /** After a lost packet, so much of S may have gone unrecognised. */
 const UNHEARD: i32 = 200;
