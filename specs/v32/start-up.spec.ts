@@ -102,9 +102,12 @@ describe("V.32 5.4 and V.32bis 6: start-up", () => {
     expect(late).toEqual([]);
   });
 
-  it.each([19, 28, 41, 45])("does not take what follows a gap for an E that clears down (seed %i)", (seed) => {
-    expect(pairOf({ lossRate: 0.05, seed, farEchoDb: -10, snrDb: 30 }).connect(10_000)).toBe(true);
-  });
+  it.each([19, 28, 41, 45])(
+    "does not take what follows a gap for an E that clears down (seed %i)",
+    (seed) => {
+      expect(pairOf({ lossRate: 0.05, seed, farEchoDb: -10, snrDb: 30 }).connect(10_000)).toBe(true);
+    },
+  );
 
   it.each([5450, 5600, 6500, 7100, 8300, 9300])("starts again after an outage of 1 s at %i ms", (atMs) => {
     const pair = connected({ outages: [{ atMs, ms: 1000 }], lossAs: "silence" }, FIXED_9600);
