@@ -1,4 +1,7 @@
-/** ISUP messages (Q.763) as SIP carries them: from the message type on, with no circuit code (RFC 3204, Q.1912.5). */
+/**
+ * ISUP messages (Q.763) as SIP carries them: from the message type on, with no circuit code (RFC 3204, Q.1912.5).
+ * Unverified against the text of Q.763: the codes are from memory, and the tests check them with tshark.
+ */
 
 import type { IsdnCompatibility } from "./bearer.js";
 import { decodeLowLayers, encodeLowLayers, type IsdnFields } from "./q931.js";
@@ -99,10 +102,10 @@ function writeNumber(number: string, secondOctet: number): number[] {
   return [((signals.length % 2) << 7) | nature, secondOctet, ...pairs];
 }
 
-function writeCalling({ calling, withheld }: InitialAddress): number[] | undefined {
-  const indicators = NETWORK_PROVIDED | (withheld ? PRESENTATION.restricted : 0);
-  if (calling !== undefined && NUMBER.test(calling)) return writeNumber(calling, E164 | indicators);
-  return withheld ? [0, indicators] : undefined;
+/** The parameter is left out when there is no number, withheld or not. */
+function writeCalling({ calling = "", withheld }: InitialAddress): number[] | undefined {
+  const indicators = E164 | NETWORK_PROVIDED | (withheld ? PRESENTATION.restricted : 0);
+  return NUMBER.test(calling) ? writeNumber(calling, indicators) : undefined;
 }
 
 function mediumFor(bearer: Uint8Array | undefined): number {

@@ -35,7 +35,9 @@ export class MediaPool {
 
   static async open(rtp: RtpPorts, workers: number | undefined, log: Logger): Promise<MediaPool> {
     // An address that is not ours should stop the start, rather than fail every call.
-    (await new PortAllocator(rtp).bind()).close();
+    const trial = await new PortAllocator(rtp).bind();
+    trial.rtcp?.close();
+    trial.rtp.close();
     const pool = new MediaPool(await compileDsp(), rtp, log);
     const count = workers ?? Math.min(availableParallelism(), DEFAULT_MAX_WORKERS);
     try {

@@ -1,4 +1,4 @@
-/** Binds RTP sockets on the even ports of a range. */
+/** Binds RTP sockets on the even ports of a range, each with the next port for RTCP (RFC 3550 11). */
 
 import { createSocket, type Socket } from "node:dgram";
 import { once } from "node:events";
@@ -7,6 +7,23 @@ import type { RtpPorts } from "./messages.js";
 
 /** Ports found taken by other workers or programs before a call is refused. */
 const MAX_ATTEMPTS = 1000;
+
+export interface SocketPair {
+  readonly rtp: Socket;
+  /** None where the range ends with the even port. */
+  readonly rtcp: Socket | undefined;
+}
+
+async function bindUdp(address: string, port: number): Promise<Socket> {
+  const socket = createSocket(isIPv6(address) ? "udp6" : "udp4");
+  try {
+    await once(socket.bind({ address, port, exclusive: true }), "listening");
+    return socket;
+  } catch (error) {
+    socket.close();
+    throw error;
+  }
+}
 
 export class PortAllocator {
   private readonly used = new Set<number>();
@@ -24,7 +41,7 @@ export class PortAllocator {
   }
 
   /** Goes round the range, so that a port rests as long as it can after a call. Rejects with a sentence. */
-  async bind(): Promise<Socket> {
+  async bind(): Promise<SocketPair> {
     const { address, ports } = this.rtp;
     const start = this.next;
     for (let step = 0, attempts = 0; step < this.count && attempts < MAX_ATTEMPTS; step++) {
@@ -34,13 +51,14 @@ export class PortAllocator {
       attempts++;
       this.next = index + 1;
       this.used.add(port);
-      const socket = createSocket(isIPv6(address) ? "udp6" : "udp4");
+      let rtp: Socket | undefined;
       try {
-        await once(socket.bind({ address, port, exclusive: true }), "listening");
-        return socket.once("close", () => this.used.delete(port));
+        rtp = await bindUdp(address, port);
+        const rtcp = port < ports.last ? await bindUdp(address, port + 1) : undefined;
+        return { rtp: rtp.once("close", () => this.used.delete(port)), rtcp };
       } catch (error) {
         this.used.delete(port);
-        socket.close();
+        rtp?.close();
         const { code } = error as NodeJS.ErrnoException;
         if (code !== "EADDRINUSE")
           throw new Error(`Cannot open an RTP port on ${address} (${String(code)}).`, { cause: error });

@@ -80,7 +80,7 @@ export class Session implements Ticked {
     try {
       for (const [side, socket] of this.sockets) {
         if (!socket.stream) continue;
-        socket.stream.poll(now);
+        socket.poll(now);
         next = Math.min(next, socket.stream.deadline);
         // Speech may be silent for any time, and then has no packets.
         if (
@@ -144,12 +144,13 @@ export class Session implements Ticked {
 
   private async bind(sides: readonly Side[]): Promise<void> {
     for (const side of sides) {
-      const socket = await this.resources.ports.bind();
+      const { rtp, rtcp } = await this.resources.ports.bind();
+      const socket = new RtpSocket(rtp, this.stages[side], (error) => this.fault(error), rtcp);
       if (this.closed) {
         socket.close();
         return;
       }
-      this.sockets.set(side, new RtpSocket(socket, this.stages[side], (error) => this.fault(error)));
+      this.sockets.set(side, socket);
     }
     this.emit({
       type: "opened",
@@ -158,7 +159,7 @@ export class Session implements Ticked {
   }
 
   private report(side: Side): SideReport {
-    const rtp = this.sockets.get(side)?.stream?.report();
+    const rtp = this.sockets.get(side)?.report();
     return { ...this.totals[side], ...(rtp && { rtp }) };
   }
 

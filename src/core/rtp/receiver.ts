@@ -10,6 +10,7 @@ import { emptyRtpPacket, readRtp, type RtpPacket } from "../../../codecs/rtp.js"
 import { BLOCK_OCTETS, OCTETS_PER_MS, type OctetSink } from "./block.js";
 import { DriftMeter } from "./drift-meter.js";
 import { MAX_PAYLOAD_OCTETS, PacketQueue, ticksAfter } from "./packet-queue.js";
+import { Reception } from "./reception.js";
 
 /** How long a hole stays open. */
 export const REORDER_WAIT_MS = 100;
@@ -37,6 +38,7 @@ export interface RtpCounters {
 export class RtpReceiver {
   readonly counters: RtpCounters = { received: 0, lostMs: 0, late: 0, ignored: 0, restarts: 0 };
   readonly drift = new DriftMeter();
+  readonly reception = new Reception();
 
   private waiting = new PacketQueue(QUEUE_PACKETS);
   /** Packets of another timeline. One stray packet must not derail the call, so they wait here. */
@@ -56,12 +58,15 @@ export class RtpReceiver {
   /** True if the datagram was media, whatever became of it. */
   datagram(datagram: Uint8Array, now: number): boolean {
     const { packet } = this;
-    const length = readRtp(datagram, packet) ? packet.payloadEnd - packet.payloadStart : 0;
-    if (length === 0 || length > MAX_PAYLOAD_OCTETS || packet.payloadType !== this.payloadType) {
+    const valid = readRtp(datagram, packet);
+    const length = valid ? packet.payloadEnd - packet.payloadStart : 0;
+    const media = length > 0 && length <= MAX_PAYLOAD_OCTETS && packet.payloadType === this.payloadType;
+    if (media && this.ssrc < 0) this.adopt(packet, now);
+    if (valid && packet.ssrc === this.ssrc) this.reception.count(packet, media, now);
+    if (!media) {
       this.counters.ignored++;
       return false;
     }
-    if (this.ssrc < 0) this.adopt(packet, now);
 
     const ahead = ticksAfter(packet.timestamp, this.nextTimestamp);
     const furthest = (now - this.progressAt) * OCTETS_PER_MS + TIMELINE_TOLERANCE;

@@ -1,8 +1,10 @@
 /** One leg's RTP in both directions. It sends on absolute deadlines that follow the peer's clock. */
 
+import type { SenderInfo } from "../../../codecs/rtcp.js";
 import { RTP_HEADER_OCTETS, writeRtpHeader, type RtpHeader } from "../../../codecs/rtp.js";
-import { BLOCK_MS, BLOCK_OCTETS, type OctetSink, type OctetSource } from "./block.js";
+import { BLOCK_MS, BLOCK_OCTETS, OCTETS_PER_MS, type OctetSink, type OctetSource } from "./block.js";
 import { RtpReceiver, type RtpCounters } from "./receiver.js";
+import type { Reception } from "./reception.js";
 
 /** The deadlines move by at most 2000 ppm. */
 const SLEW_MS_PER_BLOCK = 0.04;
@@ -16,10 +18,23 @@ export interface RtpIdentity {
   readonly timestamp: number;
 }
 
+/** What the peer's RTCP says of our stream. */
+export interface PeerReport {
+  readonly reports: number;
+  readonly lostPackets: number;
+  readonly jitterMs: number;
+  /** Known once the peer has answered one of our reports. */
+  readonly roundTripMs: number | undefined;
+}
+
 export interface RtpReport extends RtpCounters {
   readonly sent: number;
   /** The peer's clock against ours. */
   readonly clockPpm: number;
+  readonly jitterMs: number;
+  /** Datagrams from anywhere but the peer. */
+  readonly foreign?: number;
+  readonly peer?: PeerReport;
 }
 
 export class RtpStream {
@@ -27,13 +42,13 @@ export class RtpStream {
   deadline: number;
   /** When media last arrived, or the stream began. */
   heardAt: number;
+  sent = 0;
 
   private readonly receiver: RtpReceiver;
   private readonly header: RtpHeader;
   private readonly packet = new Uint8Array(RTP_HEADER_OCTETS + BLOCK_OCTETS);
   private readonly block = this.packet.subarray(RTP_HEADER_OCTETS);
   private followedMs = 0;
-  private sent = 0;
 
   /** `send` gets a datagram that is reused. */
   constructor(
@@ -48,12 +63,23 @@ export class RtpStream {
     this.deadline = this.heardAt = now;
   }
 
+  get ssrc(): number {
+    return this.header.ssrc;
+  }
+
+  get reception(): Reception {
+    return this.receiver.reception;
+  }
+
   setPayloadType(payloadType: number): void {
     this.header.payloadType = this.receiver.payloadType = payloadType;
   }
 
-  datagram(datagram: Uint8Array, now: number): void {
-    if (this.receiver.datagram(datagram, now)) this.heardAt = now;
+  /** True if the datagram was media. */
+  datagram(datagram: Uint8Array, now: number): boolean {
+    const media = this.receiver.datagram(datagram, now);
+    if (media) this.heardAt = now;
+    return media;
   }
 
   /** Sends every packet that is due, so a late tick is caught up. */
@@ -75,7 +101,15 @@ export class RtpStream {
     }
   }
 
+  /** RFC 3550 6.4.1: the timestamp is that of this instant, and not of a packet. */
+  senderInfo(now: number): Pick<SenderInfo, "timestamp" | "packets" | "octets"> {
+    const timestamp = (this.header.timestamp + Math.round((now - this.deadline) * OCTETS_PER_MS)) >>> 0;
+    return { timestamp, packets: this.sent, octets: this.sent * BLOCK_OCTETS };
+  }
+
   report(): RtpReport {
-    return { ...this.receiver.counters, sent: this.sent, clockPpm: Math.round(this.receiver.drift.ppm) };
+    const { counters, drift, reception } = this.receiver;
+    const jitterMs = Math.round(reception.jitter / OCTETS_PER_MS);
+    return { ...counters, sent: this.sent, clockPpm: Math.round(drift.ppm), jitterMs };
   }
 }
