@@ -5,8 +5,8 @@
  *   tx RATE ROLE     bits in; out comes what ROLE sends in a clean call, from the start of the handshake
  *   rx RATE ROLE     such samples in, bits out
  *   call RATE SNR_DB DELAY_MS GAP_MS SEED
- *                    prints 1 if a call over that line carries data both ways in its last second, or else 0;
- *                    the gap is silence in one direction
+ *                    prints 1 if a call over that line trains once and carries data both ways in its last
+ *                    second, or else 0; the gap is silence in one direction
  *   cpu RATE BLOCKS  bits in; prints the CPU seconds and the bits of so many blocks each way, over A-law
  */
 #include <math.h>
@@ -29,6 +29,7 @@ typedef struct {
     size_t next;
     unsigned sent, seen;
     long bits, errors;
+    int handshakes;
 } terminal_t;
 
 static uint8_t pattern[1 << 22];
@@ -61,6 +62,7 @@ static int sequence_bit(void *data)
 static void check_bit(void *data, int bit)
 {
     terminal_t *terminal = data;
+    terminal->handshakes += bit == SIG_STATUS_TRAINING_SUCCEEDED;
     if (bit < 0)
         return;
     terminal->errors += bit != (int) (((terminal->seen >> 4) ^ (terminal->seen >> 8)) & 1);
@@ -143,7 +145,11 @@ static int call(int rate, double snr_db, double delay_ms, double gap_ms, int gap
             v22bis_rx(modems[to], heard, BLOCK);
         }
     }
-    return labs(terminals[0].bits + terminals[1].bits - 2 * rate) <= 8 && terminals[0].errors + terminals[1].errors == 0;
+    for (int i = 0; i < 2; i++) {
+        if (terminals[i].handshakes != 1 || labs(terminals[i].bits - rate) > 4 || terminals[i].errors > 0)
+            return 0;
+    }
+    return 1;
 }
 
 static void exchange(long blocks)

@@ -246,7 +246,7 @@ for (const modem of process.argv.includes("--cpu") ? [] : MODEMS) {
   for (const snrDb of modem.handshakeSnrs) {
     add(`calls with noise ${snrDb} dB down from the start`, measureCalls(modem, CALLS, { snrDb }));
   }
-  add("calls that survive 200 ms of silence one way", measureCalls(modem, FEW_CALLS, { gapMs: 200 }));
+  add("calls that bridge 200 ms of silence one way", measureCalls(modem, FEW_CALLS, { gapMs: 200 }));
   add("calls with a one-way delay of 600 ms", measureCalls(modem, FEW_CALLS, { delayMs: 600 }));
 }
 console.table(rows);

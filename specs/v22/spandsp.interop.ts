@@ -29,6 +29,7 @@ describe.each(ROLES)("our %s and spandsp", (role) => {
     { offsetHz: 7, clockPpm: 100, delayMs: 31 },
     { offsetHz: -7, clockPpm: -100, gainDb: -21, delayMs: 10 },
     { delayMs: 200, law: "PCMU" },
+    { delayMs: 600 },
     { edgeDelayMs: 1.5, slopeDb: 3, delayMs: 40 },
   ])("V.22bis 2.6: over %j", (line) => {
     const { a } = join(role, {}, 2400, line);

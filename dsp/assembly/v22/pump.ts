@@ -47,7 +47,7 @@ const REPLY_MS: i32 = 1200 + 300;
 /** An answerer that has stopped its unscrambled ones for so long has gone on to offer something else. */
 const ABANDONED_MS: i32 = 1500;
 /** 6.3.1.2.2 b): 270 - 40 ms. */
-const EARLIEST_REPLY_MS: i32 = 230;
+const EARLIEST_REPLY_MS: i32 = 230 + REACTION_MS;
 /** A scrambled signal that began sooner after ours is believed once it has outlasted the longest round trip. */
 const PREMATURE_MS: i32 = 2000;
 /** The same round trip, and the far end's training. */
