@@ -26,3 +26,25 @@ export const isUnspecified = (address: string): boolean => /^[0.:]+$/.test(addre
 
 export const hostPort = (host: string, port: number): string =>
   `${host.includes(":") ? `[${host}]` : host}:${port}`;
+
+export interface UriTarget {
+  readonly transport: string;
+  /** In lower case, without brackets. */
+  readonly host: string;
+  readonly port: number | undefined;
+}
+
+/** Where a `sip:` or `sips:` URI leads (RFC 3263 4.1). */
+export function targetOf(uri: string): UriTarget | undefined {
+  const [, scheme, ipv6, name, digits, params = ""] =
+    /^(sips?):(?:[^@]*@)?(?:\[([\da-f:.]+)\]|([\w.-]{1,254}))(?::(\d{1,5}))?([;?][^@]*)?$/.exec(
+      uri.toLowerCase(),
+    ) ?? [];
+  const [host, port] = [ipv6 ?? name, digits === undefined ? undefined : Number(digits)];
+  if (host === undefined || (port !== undefined && !isPort(port))) return undefined;
+  return {
+    transport: scheme === "sips" ? "tls" : (/;transport=(\w+)/.exec(params)?.[1] ?? "udp"),
+    host,
+    port,
+  };
+}

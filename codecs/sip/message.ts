@@ -54,9 +54,21 @@ const COMPACT = new Map(
     s: "subject",
     t: "to",
     v: "via",
+    x: "session-expires",
   }),
 );
-const LISTS = new Set(["via", "contact", "route", "record-route", "require", "reason", "warning"]);
+const LISTS = new Set([
+  "via",
+  "contact",
+  "route",
+  "record-route",
+  "require",
+  "reason",
+  "warning",
+  "supported",
+  "allow",
+  "p-asserted-identity",
+]);
 /** A response copies these, besides Via (8.2.6.2). */
 const IDENTIFYING = ["From", "To", "Call-ID", "CSeq"];
 const CONTROL = /[^\t -~\x80-\xff]/;
@@ -66,6 +78,24 @@ const MAX_CSEQ = 2 ** 32 - 1;
 
 export const header = (message: { readonly headers: Headers }, name: string): string | undefined =>
   message.headers.get(name)?.[0];
+
+/** Whether a list of tokens, such as Supported or Allow, has this one. */
+export const lists = (message: { readonly headers: Headers }, name: string, token: string): boolean =>
+  message.headers.get(name)?.some((each) => each.toLowerCase() === token.toLowerCase()) ?? false;
+
+/** A header whose value starts with a whole number, such as Expires. */
+export function numberIn(message: { readonly headers: Headers }, name: string): number | undefined {
+  const digits = /^\d{1,10}(?!\d)/.exec(header(message, name) ?? "")?.[0];
+  return digits === undefined ? undefined : Number(digits);
+}
+
+/** The length of the first message in a stream, once its head has arrived (18.3). */
+export function framedLength(stream: string): number | undefined {
+  const gap = /\r?\n\r?\n/.exec(stream);
+  if (!gap) return undefined;
+  const body = /\n(?:content-length|l)[ \t]*:[ \t]*(\d+)/i.exec(stream.slice(0, gap.index))?.[1] ?? "0";
+  return gap.index + gap[0].length + Number(body);
+}
 
 /** Parts a message, or a part of a multipart body, at its first empty line. */
 export function splitHead(text: string): { readonly lines: string[]; readonly rest: string | undefined } {

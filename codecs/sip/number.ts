@@ -2,13 +2,14 @@
 
 const percent = (octet: number): string => `%${octet.toString(16).toUpperCase().padStart(2, "0")}`;
 
-/** Escapes all but digits, letters and `+*-._`, so that no number can end the URI or its header. */
-export function numberUri(number: string, hostPort: string): string {
-  const user = number.replace(/[^\w+*.-]+/g, (run) =>
-    [...new TextEncoder().encode(run)].map(percent).join(""),
-  );
-  return `sip:${user}@${hostPort}${/^\+\d+$/.test(number) ? ";user=phone" : ""}`;
+/** Escapes all but digits, letters and `+*-._`, so that no user can end the URI or its header. */
+export function userUri(name: string, hostPort: string): string {
+  const user = name.replace(/[^\w+*.-]+/g, (run) => [...new TextEncoder().encode(run)].map(percent).join(""));
+  return `sip:${user}@${hostPort}`;
 }
+
+export const numberUri = (number: string, hostPort: string): string =>
+  userUri(number, hostPort) + (/^\+\d+$/.test(number) ? ";user=phone" : "");
 
 /** The unescaped user of a `sip:` URI or number of a `tel:` URI, without parameters; "" if it has none. */
 export function numberOf(uri: string): string {

@@ -1,6 +1,7 @@
 /** Q.850 cause values in SIP: the mappings of RFC 3398 and the Reason header of RFC 3326. */
 
 import { CAUSE } from "../cause.js";
+import { isupOf } from "./body.js";
 import { parseParams } from "./fields.js";
 import type { Headers, SipResponse } from "./message.js";
 
@@ -59,11 +60,23 @@ export function causeInReason(headers: Headers): number | undefined {
   return undefined;
 }
 
-export function causeOfResponse({ status, headers }: Pick<SipResponse, "status" | "headers">): number {
+/** The cause that a message gives outright, in Reason or in an ISUP release. */
+export function causeGivenIn(message: Pick<SipResponse, "headers" | "body">): number | undefined {
+  const isup = isupOf(message);
+  return (
+    causeInReason(message.headers) ?? (isup && "cause" in isup && isup.cause > 0 ? isup.cause : undefined)
+  );
+}
+
+export function causeOfResponse({
+  status,
+  headers,
+  body,
+}: Pick<SipResponse, "status" | "headers" | "body">): number {
   const noBearer =
     (status === 488 || status === 606) && headers.get("warning")?.some((text) => BEARER_WARNING.test(text));
   const mapped = noBearer ? CAUSE.bearerServiceNotImplemented : lookUp(CAUSE_OF_STATUS, status);
-  return causeInReason(headers) ?? mapped ?? CAUSE.normalUnspecified;
+  return causeGivenIn({ headers, body }) ?? mapped ?? CAUSE.normalUnspecified;
 }
 
 export const statusOfCause = (cause: number): number => lookUp(STATUS_OF_CAUSE, cause) ?? 500;

@@ -171,7 +171,7 @@ describe("routing", () => {
   it("takes the first match", () => {
     const routes = [route("12?", host(1)), route("1*", host(2)), route("+49*", host(3)), route("*", host(4))];
     expect(
-      ["123", "12", "+4930", "4930", "*99#"].map((called) => findRoute(routes, called).right.to.port),
+      ["123", "12", "+4930", "4930", "*99#"].map((called) => findRoute(routes, { called }).right.to.port),
     ).toEqual([1, 2, 3, 4, 4]);
   });
 
@@ -179,7 +179,7 @@ describe("routing", () => {
     fc.assert(
       fc.property(fc.stringMatching(/^[12*?]{1,6}$/), fc.stringMatching(/^[12]{1,7}$/), (pattern, called) => {
         const expected = new RegExp(`^${pattern.replaceAll("?", ".").replaceAll("*", ".*")}$`).test(called);
-        return (findRoute([route(pattern, host())], called)._tag === "Right") === expected;
+        return (findRoute([route(pattern, host())], { called })._tag === "Right") === expected;
       }),
       { numRuns: 2000 },
     );

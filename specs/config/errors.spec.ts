@@ -9,7 +9,7 @@ test("every fault is reported at once, in the file's order", () => {
 rtp:
   prots: 2-8
 trunks:
-  pstn: { peer: tls:h }
+  pstn: { peer: sctp:h }
 routes:
   - { called: "1", to: "trunk:pstn" }
   - called: "2"
@@ -20,7 +20,7 @@ routes:
   expect(errorsOf(text)).toEqual([
     'iwf.yaml:2: log.level: expected debug, info, warn or error, found "loud"',
     'iwf.yaml:4: rtp.prots: expected the key address or ports, found "prots"; did you mean "ports"?',
-    'iwf.yaml:6: trunks.pstn.peer: expected udp:HOST or udp:HOST:PORT (only udp is supported for SIP), found "tls:h"',
+    'iwf.yaml:6: trunks.pstn.peer: expected udp:, tcp: or tls: and then HOST or HOST:PORT, found "sctp:h"',
     'iwf.yaml:10: routes[1].to: expected trunk:NAME with a name from trunks ("pstn"), found "trunk:isdn"',
     'iwf.yaml:11: routes[1].called: expected each key once, found "called" again (first on line 9)',
     expect.stringMatching(/^iwf.yaml:12: routes\[2\].called: expected .*, found nothing$/),
@@ -43,10 +43,10 @@ test.each([
   ["admin: { listen: '::1:8080' }", "in brackets"],
   ["admin: { listen: 127.0.0.256:80 }", "a valid host name or IP address"],
   ["admin: { listen: h:65536 }", "a port from 0 to 65535"],
-  ["sip: { listen: [udp:h, tcp:h] }", "sip.listen[1]: expected udp:HOST or udp:HOST:PORT (only udp"],
+  ["sip: { listen: [udp:h, ws:h] }", "sip.listen[1]: expected udp:, tcp: or tls: and then HOST"],
   [
     "trunks: { 0: { peer: udp:h:0 } }",
-    "trunks.0.peer: expected udp:HOST or udp:HOST:PORT with a port from 1",
+    "trunks.0.peer: expected udp:, tcp: or tls: and then HOST or HOST:PORT with a port from 1",
   ],
   ["trunks: { a: { peer: udp:h, codecs: [] } }", "expected PCMA, PCMU or CLEARMODE, found an empty list"],
   ["trunks: [a]", "found a list"],
@@ -54,7 +54,7 @@ test.each([
   ["routes: [{ called: 1x, to: tcp:h:1 }]", 'found "1x"'],
   [
     "routes: [{ called: 1, to: h:1 }]",
-    "expected tcp:HOST:PORT, telnet:HOST:PORT, rfc2217:HOST:PORT, trunk:NAME, mobile:NUMBER or mobile",
+    "expected tcp:HOST:PORT, telnet:HOST:PORT, rfc2217:HOST:PORT, trunk:NAME, group:NAME, mobile:NUMBER or mobile",
   ],
   ["routes: [{ called: 1, to: trunk:a }]", "(there is none)"],
   ["routes: [{ called: 1, to: tcp:h:1, format: 9N1 }]", "such as 7E1"],

@@ -64,6 +64,7 @@ describe("defaults", () => {
       subscribers: [],
       modems: { size: 240, carrierWaitMs: 60_000, guardTone: 0, errorControl: true, compression: true },
       rlp: { t1Ms: 780, n2: 6, window: 61, compression: true },
+      drain: 60,
       media: { workers: undefined },
       log: { level: "info" },
     });
@@ -73,7 +74,12 @@ describe("defaults", () => {
     const { sip, trunks } = configOf("trunks: { a: { peer: udp:sip.example } }");
     expect(sip.listen).toEqual([udp("127.0.0.1", 5060)]);
     expect(trunks).toEqual([
-      { name: "a", peer: udp("sip.example", 5060), codecs: ["PCMA", "PCMU"], withoutClearmode: "refuse" },
+      {
+        name: "a",
+        peer: { ...udp("sip.example", 5060), defaultPort: true },
+        codecs: ["PCMA", "PCMU"],
+        withoutClearmode: "refuse",
+      },
     ]);
   });
 });

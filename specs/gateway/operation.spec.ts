@@ -65,9 +65,9 @@ describe.concurrent("a running gateway", () => {
   });
 
   test.each(["SIGTERM", "SIGINT"])(
-    "on %s clears its calls, writes their records and exits 0",
+    "on %s clears its calls, at the latest after `drain`, writes their records and exits 0",
     async (signal) => {
-      const bench = await openBench({ hosts: 2 });
+      const bench = await openBench({ hosts: 2, drain: signal === "SIGTERM" ? 1 : 600 });
       const active = await bench.callHost();
       const { up } = await exchange(active, 0.1);
       const assigning = await bench.msc.dial(bench.nextHost().called, { manual: true });
@@ -83,7 +83,29 @@ describe.concurrent("a running gateway", () => {
     },
   );
 
-  test("on SIGTERM does not wait for a trunk that never answers", async () => {
+  test("on SIGTERM refuses new calls, lets a running one end exactly, and then exits 0", async () => {
+    const bench = await openBench({ hosts: 2, drain: 600 });
+    const active = await bench.callHost();
+    bench.gateway.child.kill("SIGTERM");
+    await bench.gateway.logged(/Draining/);
+    expect(await (await bench.msc.dial(bench.nextHost().called)).ended()).toBe(41);
+    const { up, down } = await exchange(active, 1);
+    await active.call.hangUp();
+    expect((await bench.gateway.exited).code).toBe(0);
+    expect([active.host.received, active.mobile.received]).toEqual([up, down]);
+    expect(bench.gateway.records().map(({ cause }) => cause)).toEqual([41, 16]);
+  });
+
+  test("a second signal ends the draining", async () => {
+    const bench = await openBench({ hosts: 1, drain: 600 });
+    const { call } = await bench.callHost();
+    bench.gateway.child.kill("SIGTERM");
+    await bench.gateway.logged(/Draining/);
+    bench.gateway.child.kill("SIGTERM");
+    expect([await call.ended(), (await bench.gateway.exited).code]).toEqual([41, 0]);
+  });
+
+  test("on SIGINT does not wait for a trunk that never answers", async () => {
     const trunk = await openUdp();
     atEnd(() => void trunk.close());
     let invited = false;
@@ -94,7 +116,7 @@ describe.concurrent("a running gateway", () => {
     });
     const call = await msc.dial("555", { bearer: { ...V21_FIELDS, user_rate: 1 } });
     await until(() => invited);
-    gateway.child.kill("SIGTERM");
+    gateway.child.kill("SIGINT");
     expect(await call.ended()).toBe(41);
     // The INVITE would go on for 32 s.
     await until(() => gateway.code !== undefined, "the gateway to exit", 25_000);

@@ -93,11 +93,11 @@ test("RFC 3398 8.2.6.1: SIPp is busy, and the mobile gets cause 17", async () =>
   expect(await sipp.done).toMatchObject(passed(1));
 });
 
-test("SIGTERM sends SIPp a BYE", async () => {
+test("SIGINT sends SIPp a BYE", async () => {
   const sipp = await startSipp({ scenario: sippCallee(), args: SIPP_PATIENT });
   const { dial, gateway } = await benchFor(sipp);
   await (await dial()).message("SETUP_RSP");
-  gateway.child.kill("SIGTERM");
+  gateway.child.kill("SIGINT");
   expect(await sipp.done).toMatchObject({
     ...passed(1),
     messages: expect.stringContaining("Q.850;cause=41"),

@@ -31,11 +31,11 @@ describe("RFC 3261 14.2: re-INVITE", () => {
 
   test("an offer moves the stream and the remote target", async () => {
     const { peer, call, send } = await answered();
-    send("INVITE", 1, { body: ELSEWHERE, contact: "<sip:new@127.0.0.1>" });
+    send("INVITE", 1, { body: ELSEWHERE, contact: `<sip:new@${peer.here}>` });
     await peer.next(200);
     expect(call.events).toEqual([moved]);
     call.party.clear(NORMAL);
-    expect((await peer.next("BYE")).line).toBe("BYE sip:new@127.0.0.1 SIP/2.0");
+    expect((await peer.next("BYE")).line).toBe(`BYE sip:new@${peer.here} SIP/2.0`);
   });
 
   test("with no offer, the 200 offers and the ACK answers", async () => {
@@ -66,10 +66,10 @@ describe("RFC 3261 14.2: re-INVITE", () => {
   test("RFC 3264 6, 8.4: a hold is mirrored, and other streams are refused in place", async () => {
     const { peer, call, send } = await answered();
     send("INVITE", 1, { body: sdp({ address: "0.0.0.0", more: ["a=sendonly", "m=image 9 udptl t38"] }) });
-    expect((await peer.next(200)).body).toMatch(/a=recvonly\r\nm=image 0 udptl t38\r\n$/);
+    expect((await peer.next(200)).body).toMatch(/a=recvonly\r\n(a=.*\r\n)*m=image 0 udptl t38\r\n$/);
     send("ACK", 1);
     send("INVITE", 2);
-    expect((await peer.next(200)).body).toMatch(/a=sendrecv\r\nm=image 0 udptl t38\r\n$/);
+    expect((await peer.next(200)).body).toMatch(/a=sendrecv\r\n(a=.*\r\n)*m=image 0 udptl t38\r\n$/);
     expect(call.events).toEqual([]);
   });
 
@@ -95,13 +95,13 @@ describe("RFC 3261 14.2: re-INVITE", () => {
 describe("RFC 3311: UPDATE", () => {
   test("without SDP it only refreshes, and a repeat gets the same answer", async () => {
     const { peer, call, send } = await answered();
-    const update = send("UPDATE", 1, { contact: "<sip:new@127.0.0.1>" });
+    const update = send("UPDATE", 1, { contact: `<sip:new@${peer.here}>` });
     const ok = await peer.next(200);
     peer.send(update.text);
     expect((await peer.next(200)).text).toBe(ok.text);
     expect([ok.body, ok.get("Contact"), call.events]).toEqual(["", call.invite.get("Contact"), []]);
     call.party.clear(NORMAL);
-    expect((await peer.next("BYE")).line).toBe("BYE sip:new@127.0.0.1 SIP/2.0");
+    expect((await peer.next("BYE")).line).toBe(`BYE sip:new@${peer.here} SIP/2.0`);
   });
 
   test("with SDP it moves the stream, unless it is out of order", async () => {

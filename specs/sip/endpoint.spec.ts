@@ -9,12 +9,13 @@ import { MEDIA, NORMAL, openPeer, rig, sdp } from "./peer.js";
 
 // No test asks a real name server.
 vi.mock("node:dns/promises", async (original) => {
-  const { lookup } = await original();
+  const { lookup, Resolver } = await original();
   const both = [
     { address: "::1", family: 6 },
     { address: "127.0.0.1", family: 4 },
   ];
   return {
+    Resolver,
     async lookup(host, options) {
       if (isIP(host)) return lookup(host, options);
       if (host === "trunk.test") return both;
@@ -34,8 +35,8 @@ describe("RFC 3261 8.2: requests outside a call keep no state", () => {
     ["INVITE", { to: "<sip:a@b>;tag=x" }, 481, "CSeq: 1 INVITE"],
     ["OPTIONS", { to: "<sip:a@b>;tag=x" }, 481, "CSeq: 1 OPTIONS"],
     ["CANCEL", {}, 481, "CSeq: 1 CANCEL"],
-    ["INVITE", { headers: ["Require: 100rel,timer"] }, 420, "Unsupported: 100rel, timer"],
-    ["INVITE", { uri: "sips:1@127.0.0.1" }, 416, "Unsupported URI Scheme"],
+    ["INVITE", { headers: ["Require: 100rel,precondition,x"] }, 420, "Unsupported: precondition, x"],
+    ["INVITE", { uri: "mailto:1@127.0.0.1" }, 416, "Unsupported URI Scheme"],
     ["INVITE", { body: "x", type: "text/plain" }, 415, "Accept: application/sdp"],
     ["INVITE", { contact: "" }, 400, "Contact"],
     ["INVITE", { edit: noCSeq }, 400, "Bad CSeq"],
@@ -185,7 +186,7 @@ describe("the endpoint", () => {
     const onInvite = (call) => {
       calls.push(call);
       if (calls.length % 2) call.ring();
-      if (calls.length % 3) call.answer(MEDIA, call.offer[0]);
+      if (calls.length % 3) (call.answerWith(MEDIA, call.offer[0]), call.answer());
       return () => {};
     };
     const { peer, connect, endpoint } = await rig({ onInvite });

@@ -17,7 +17,8 @@ async function ringing(options = {}) {
   const dialog = { callId: invite.callId, from: invite.from, to: progress.get("To") };
   const [call] = calls;
   const answer = () => {
-    call.answer(MEDIA, call.offer[0]);
+    call.answerWith(MEDIA, call.offer[0]);
+    call.answer();
     return peer.next(200);
   };
   return { peer, endpoint, invite, progress, dialog, call, calls, events, answer };
@@ -25,7 +26,8 @@ async function ringing(options = {}) {
 
 describe("RFC 3261 13.3: a call from a peer", () => {
   test("is offered once, answered in the caller's format, and cleared along its route", async () => {
-    const routes = ["<sip:127.0.0.1:1;lr>", "<sip:127.0.0.1:2;lr>"];
+    // The first hop is not the peer's address, so the BYE goes where the INVITE came from.
+    const routes = ["<sip:127.0.0.8:1;lr>", "<sip:127.0.0.1:2;lr>"];
     const { peer, invite, dialog, call, calls, events, answer } = await ringing({
       body: sdp({ types: "18 120 0", more: ["a=rtpmap:120 clearmode/8000"] }),
       headers: [`Record-Route: ${routes.join(",")}`],
@@ -39,7 +41,7 @@ describe("RFC 3261 13.3: a call from a peer", () => {
     const ok = await answer();
     expect(ok.body).toContain("m=audio 20000 RTP/AVP 120\r\na=rtpmap:120 CLEARMODE/8000\r\n");
     expect(ok.all("Record-Route")).toEqual(routes);
-    expect(ok.all("Allow")).toEqual(["INVITE, ACK, CANCEL, BYE, OPTIONS, UPDATE"]);
+    expect(ok.all("Allow")).toEqual(["INVITE, ACK, CANCEL, BYE, OPTIONS, UPDATE, PRACK"]);
     peer.request("ACK", dialog);
     await peer.wait(200);
     expect([await peer.rest(), events]).toEqual([[], [{ type: "connected" }]]);
@@ -80,7 +82,8 @@ describe("RFC 3261 13.3: a call from a peer", () => {
     peer.request(method, { ...target, headers: ["Reason: Q.850;cause=31"] });
     await peer.settle();
     call.ring();
-    call.answer(MEDIA, call.offer[0]);
+    call.answerWith(MEDIA, call.offer[0]);
+    call.answer();
     expect(await peer.rest()).toEqual(["200", "487"]);
     expect(events).toMatchObject([{ type: "cleared", cause: { value: 31 } }]);
   });
@@ -132,7 +135,7 @@ describe("RFC 3261 13.3: a call from a peer", () => {
     expect(events).toMatchObject([{ type: "cleared", cause: { value: 19 } }]);
   });
 
-  test.each(["", sdp({ port: 0 }), sdp({ address: "0.0.0.0" })])(
+  test.each([sdp({ port: 0 }), sdp({ address: "0.0.0.0" })])(
     "an INVITE with no usable offer gets 488 (%#)",
     async (body) => {
       const onInvite = vi.fn();

@@ -16,8 +16,8 @@ describe("RFC 3261 13.2: a call to a trunk", () => {
     expect(invite.body).toContain("m=audio 20000 RTP/AVP 8 97\r\n");
 
     for (const status of [100, 180, 183]) peer.reply(invite, status);
-    peer.reply(invite, 200, { body: sdp(), contact: "<sip:final@127.0.0.1:9>" });
-    expect((await peer.next("ACK")).line).toBe("ACK sip:final@127.0.0.1:9 SIP/2.0");
+    peer.reply(invite, 200, { body: sdp(), contact: `<sip:final@${peer.here}>` });
+    expect((await peer.next("ACK")).line).toBe(`ACK sip:final@${peer.here} SIP/2.0`);
     expect(call.events).toEqual([
       { type: "alerting" },
       { type: "media", remote: PCMA },
@@ -41,14 +41,19 @@ describe("RFC 3261 13.2: a call to a trunk", () => {
     peer.reply(invite, 200, { contact: "" });
     expect((await peer.next("ACK")).line).toBe(`ACK sip:123@${peer.here} SIP/2.0`);
     expect(call.events).toEqual([
+      { type: "media", remote: PCMA },
       { type: "alerting" },
+      { type: "media", remote: { ...PCMA, port: 7000 } },
       { type: "media", remote: PCMA },
       { type: "answered" },
     ]);
   });
 
   test.each([
-    [sdp({ types: "18", more: ["a=rtpmap:18 G729/8000"] }), "it has G729 where the call needs PCMA or PCMU"],
+    [
+      sdp({ types: "18", more: ["a=rtpmap:18 G729/8000"] }),
+      "it has G729 where the call needs PCMA or PCMU, since a codec that compresses speech destroys data",
+    ],
     [sdp({ port: 0 }), "its audio stream is refused with port 0"],
     [sdp({ address: "0.0.0.0" }), "it gives no address to send to"],
     ["", "it is missing"],
@@ -80,9 +85,9 @@ describe("RFC 3261 13.2: a call to a trunk", () => {
     expect(call.events).toMatchObject([{ type: "cleared", cause: { value: 102 } }]);
   });
 
-  test("12.1.2: sends the reversed route set to the trunk's peer", async () => {
+  test("12.1.2: sends the reversed route set to its first hop", async () => {
     const { peer, connect } = await rig();
-    const [a, b, c] = ["<sip:127.0.0.1:1;lr>", '"x, y" <sip:127.0.0.1:2;lr>', "<sip:127.0.0.1:3;lr;a=b>"];
+    const [a, b, c] = ["<sip:127.0.0.1:1;lr>", '"x, y" <sip:127.0.0.1:2;lr>', `<sip:${peer.here};lr;a=b>`];
     const call = await connect({ headers: [`Record-Route: ${a}, ${b}`, `Record-Route: ${c}`] });
     call.party.clear(NORMAL);
     expect(call.ack.all("Route")).toEqual([c, b, a]);
@@ -113,21 +118,23 @@ describe("RFC 3398 8.2.6: refusals", () => {
   test.each([
     ["486 Busy Here", [], 17, "Trunk pstn refused the call with 486 Busy Here."],
     ["404 Not Found", [], 1, "404"],
-    ["408 Request Timeout", [], 102, "408"],
+    ["408 Request Timeout", [], 102, "408", true],
     ["499 \x1b[2J", [], 31, "499 ?[2J."],
-    ["503 No", ['Reason: SIP;cause=17, Q.850 ;text="a;cause=1, b";cause=34'], 34, "503"],
+    ["503 No", ['Reason: SIP;cause=17, Q.850 ;text="a;cause=1, b";cause=34'], 34, "503", true],
     ["486 No", ["Reason: Q.850;cause=999"], 17, "486"],
     ["488 No", ['Warning: 305 gw "no"'], 65, "488"],
+    ["500 No", [], 41, "500", true],
+    ["502 No", ["Reason: Q.850;cause=27"], 27, "502"],
     ["302 Moved", [], 31, "redirects are not followed"],
-    ["401 No", ['WWW-Authenticate: Digest realm="x", nonce="y"'], 21, "authentication is not supported yet"],
-    ["407 No", ["Proxy-Authenticate: ???"], 21, "authentication is not supported yet"],
-  ])("%j %j gives cause %i", async (status, headers, value, words) => {
+    ["401 No", ['WWW-Authenticate: Digest realm="x", nonce="y"'], 21, "no username and password", true],
+    ["407 No", ["Proxy-Authenticate: ???"], 21, "no username and password", true],
+  ])("%j %j gives cause %i", async (status, headers, value, words, trunkFailed?) => {
     const { peer, dial } = await rig();
     const call = dial();
     peer.reply(await peer.next("INVITE"), status, { headers });
     expect(await peer.rest()).toEqual(["ACK"]);
     expect(call.events).toEqual([
-      { type: "cleared", cause: { value, reason: expect.stringContaining(words) } },
+      { type: "cleared", cause: { value, reason: expect.stringContaining(words) }, trunkFailed },
     ]);
   });
 });

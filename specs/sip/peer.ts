@@ -149,12 +149,14 @@ export async function openPeer(target, host = "127.0.0.1") {
 }
 
 /** An endpoint and a peer on loopback, with the stack's timers under the test's control. */
-export async function rig({ host = "127.0.0.1", listen = [host], onInvite, ...options } = {}) {
+export async function rig({ host = "127.0.0.1", listen = [host], onInvite, trunk: keys, ...options } = {}) {
   vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "setInterval", "clearInterval"] });
   const logged = [];
   const log = pino({ level: "debug" }, { write: (line) => logged.push(JSON.parse(line)) });
   const addresses = listen.map((address) => ({ transport: "udp", host: address, port: 0 }));
-  const endpoint = await SipEndpoint.open({ listen: addresses, log, admit: () => onInvite, ...options });
+  const caller = { name: "pstn", peer: { transport: "udp", host, port: 5060 }, ...keys };
+  const admit = onInvite && (() => ({ peer: caller, onInvite }));
+  const endpoint = await SipEndpoint.open({ listen: addresses, log, admit, ...options });
   const peer = await openPeer(endpoint.addresses.at(-1).port, host);
   const errors = () => logged.filter(({ level }) => level >= 50);
   onTestFinished(async () => {
@@ -171,7 +173,12 @@ export async function rig({ host = "127.0.0.1", listen = [host], onInvite, ...op
 
   function dial({ peer: address, codecs = ["PCMA", "PCMU"], ...request } = {}, onEvent = () => {}) {
     const events = [];
-    const trunk = { name: "pstn", peer: { transport: "udp", host, port: peer.port, ...address }, codecs: [] };
+    const trunk = {
+      name: "pstn",
+      peer: { transport: "udp", host, port: peer.port, ...address },
+      codecs: [],
+      ...keys,
+    };
     const defaults = {
       to: { kind: "trunk", trunk },
       called: "123",

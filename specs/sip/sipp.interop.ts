@@ -20,7 +20,7 @@ async function open(onInvite) {
   const endpoint = await SipEndpoint.open({
     listen: [local(0)],
     log: pino({ level: "silent" }),
-    admit: () => onInvite,
+    admit: () => ({ peer: { name: "sipp", peer: local(5060) }, onInvite }),
   });
   onTestFinished(() => endpoint.close());
   return endpoint;
@@ -49,7 +49,8 @@ function answering() {
   const causes = [];
   const onInvite = (incoming) => {
     incoming.ring();
-    incoming.answer(MEDIA, incoming.offer[0]);
+    incoming.answerWith(MEDIA, incoming.offer[0]);
+    incoming.answer();
     return (event) => event.type === "cleared" && causes.push(event.cause.value);
   };
   return { causes, onInvite };

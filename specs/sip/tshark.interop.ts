@@ -30,7 +30,7 @@ test("tshark reads each kind of message that we send, with no remark", async () 
   const sent = [];
   const take = async (kind) => (sent.push(await peer.next(kind)), sent.at(-1));
 
-  const call = await connect({ headers: ["Record-Route: <sip:127.0.0.1;lr>"] });
+  const call = await connect({ headers: [`Record-Route: <sip:${peer.here};lr>`] });
   sent.push(call.invite, call.ack);
   peer.request("UPDATE", { ...call.dialog, body: sdp({ more: ["m=image 9 udptl t38"] }) });
   await take(200);
@@ -48,7 +48,8 @@ test("tshark reads each kind of message that we send, with no remark", async () 
   peer.request("INVITE", { body: sdp() });
   await take(100);
   await take(180);
-  incoming[0].answer(MEDIA, incoming[0].offer[0]);
+  incoming[0].answerWith(MEDIA, incoming[0].offer[0]);
+  incoming[0].answer();
   await take(200);
   peer.request("INVITE", { body: sdp({ types: "18" }) });
   await take(488);

@@ -1,9 +1,9 @@
-/** Resolves at the first SIGINT or SIGTERM. A second one ends the process at once, as usual. */
-export function interrupted(): Promise<void> {
+/** Resolves with the next SIGINT or SIGTERM. One that nothing waits for ends the process at once, as usual. */
+export function interrupted(): Promise<NodeJS.Signals> {
   return new Promise((resolve) => {
-    const handler = (): void => {
+    const handler = (signal: NodeJS.Signals): void => {
       process.off("SIGINT", handler).off("SIGTERM", handler);
-      resolve();
+      resolve(signal);
     };
     process.on("SIGINT", handler).on("SIGTERM", handler);
   });

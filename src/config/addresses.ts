@@ -3,10 +3,12 @@
 import { BlockList, isIP, isIPv4, isIPv6 } from "node:net";
 import * as E from "fp-ts/lib/Either.js";
 import type { Endpoint } from "../core/call/party.js";
-import type { SipAddress } from "../core/routing/route.js";
+import type { SipAddress, Subnet } from "../core/routing/peer-options.js";
+import { hostAndPort } from "../core/routing/find-route.js";
 import type { Parser } from "./decoders.js";
 
-const SIP_PORT = 5060;
+const SIP_PORTS = { udp: 5060, tcp: 5060, tls: 5061 };
+const DNS_PORT = 53;
 const LAST_PORT = 65535;
 
 /** A listener may ask for port 0, which means any free one. A peer cannot be reached there. */
@@ -50,17 +52,41 @@ export function splitScheme(text: string): { scheme: string; rest: string } {
   return { scheme: scheme.toLowerCase(), rest: rest.trim() };
 }
 
+/** Ours is "udp:HOST:PORT". A carrier writes a URI or a bare name, and those are read too. */
 export function sipAddress(role: Role): Parser<SipAddress> {
-  const form = "udp:HOST or udp:HOST:PORT";
+  const form = "udp:, tcp: or tls: and then HOST or HOST:PORT";
   return (text) => {
-    const { scheme, rest } = splitScheme(text);
-    if (scheme === "tcp" || scheme === "tls") return E.left(`${form} (only udp is supported for SIP)`);
-    if (scheme !== "udp") return E.left(form);
-    const endpoint = parseEndpoint(rest, form, role, SIP_PORT);
+    const [, scheme = "sip", rest = "", param] =
+      /^(?:(udp|tcp|tls|sips?):(?:\/\/)? *)?(.*?)(?:;transport=(udp|tcp|tls))?$/i
+        .exec(text)
+        ?.map((part?: string) => part?.toLowerCase()) ?? [];
+    const transport = (
+      scheme === "sips" ? "tls" : scheme === "sip" ? (param ?? "udp") : scheme
+    ) as SipAddress["transport"];
+    const endpoint = parseEndpoint(rest, form, role, SIP_PORTS[transport]);
     if (E.isLeft(endpoint)) return endpoint;
-    return E.right({ transport: "udp", host: endpoint.right.address, port: endpoint.right.port });
+    const { address: host, port } = endpoint.right;
+    const named = role === "peer" && !isIP(host) && !/:\d+$/.test(rest);
+    return E.right({ transport, host, port, ...(named && { defaultPort: true }) });
   };
 }
+
+export const nameServer: Parser<string> = (text) => {
+  const form = "the IP address of a name server, with :PORT if it is not 53";
+  return E.flatMap(
+    parseEndpoint(isIPv6(text) ? `[${text}]` : text, form, "peer", DNS_PORT),
+    ({ address, port }) => (isIP(address) ? E.right(hostAndPort(address, port)) : E.left(form)),
+  );
+};
+
+export const subnet: Parser<Subnet> = (text) => {
+  const [, address = "", bits] = /^([^/%]+)(?:\/(\d+))?$/.exec(text) ?? [];
+  const longest = isIPv4(address) ? 32 : 128;
+  const prefix = bits === undefined ? longest : Number(bits);
+  return isIP(address) && prefix <= longest
+    ? E.right({ address, prefix })
+    : E.left("an IP address or a network, such as 192.0.2.0/24");
+};
 
 export const tcpListener: Parser<Endpoint> = (text) => {
   const { scheme, rest } = splitScheme(text);
@@ -80,6 +106,12 @@ export const mediaAddress: Parser<string> = (text) => {
     ? E.left("one IP address of this machine (peers are told to send their media to it)")
     : E.right(address.toLowerCase());
 };
+
+/** "none" stays as it is, for a trunk that is to do without the gateway's. */
+export const publicAddress: Parser<string> = (text) =>
+  text.toLowerCase() === "none"
+    ? E.right("none")
+    : E.mapLeft(() => "an IP address, or none")(mediaAddress(text));
 
 export const portRange: Parser<{ first: number; last: number }> = (text) => {
   const match = /^(\d+)\s*[-–]\s*(\d+)$/.exec(text);

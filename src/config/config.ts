@@ -2,12 +2,13 @@
 
 import type { Endpoint } from "../core/call/party.js";
 import type { ModemSettings } from "../core/negotiation/modems.js";
-import type { MobileNumber, Route, SipAddress, SipPeer, Subscriber, Trunk } from "../core/routing/route.js";
+import type { SipSettings } from "../core/routing/peer-options.js";
+import type { MobileNumber, Route, SipPeer, Subscriber, Trunk } from "../core/routing/route.js";
 
 export interface Config {
   /** `mncc` and `speech`, like `records`, are absolute paths. There is `mncc`, or a peer, or both. */
   readonly mobile: { readonly mncc?: string; readonly speech?: string; readonly peers: readonly SipPeer[] };
-  readonly sip: { readonly listen: readonly SipAddress[] };
+  readonly sip: SipSettings;
   readonly rtp: {
     readonly address: string;
     readonly ports: { readonly first: number; readonly last: number };
@@ -26,6 +27,9 @@ export interface Config {
     readonly window: number;
     readonly compression: boolean;
   };
+  readonly maxCalls?: number;
+  /** In seconds. */
+  readonly drain: number;
   readonly media: { readonly workers: number | undefined };
   readonly log: { readonly level: "debug" | "info" | "warn" | "error" };
 }

@@ -53,6 +53,14 @@ export function scalar<A>(parse: Parser<A>): Decoder<A> {
   });
 }
 
+/** A value that no message may repeat. Spaces around it are kept. */
+export function unquoted<A>(parse: Parser<A>): Decoder<A> {
+  return decoder("scalar", (input, context) => {
+    const result = parse(typeof input === "string" || typeof input === "number" ? String(input) : "");
+    return E.isRight(result) ? result : t.failure(undefined, context, `expected ${result.left}`);
+  });
+}
+
 /** One of the given words, in any letter case. */
 export function oneOf<const A extends string | number | boolean>(...choices: readonly A[]): Decoder<A> {
   return scalar((text) =>
@@ -89,18 +97,31 @@ export function oneOrList<A>(item: Decoder<A>, { mayBeEmpty = false } = {}): Dec
   );
 }
 
-/** A mapping whose keys the author chooses. Each entry gets its key as `name`. */
-export function named<A extends object>(entry: Decoder<A>): Decoder<readonly (A & { name: string })[]> {
+/** A mapping whose keys the author chooses. */
+export function mapping<A>(entry: Decoder<A>): Decoder<ReadonlyMap<string, A>> {
   return decoder("named", (input, context) => {
-    if (isAbsent(input)) return t.success([]);
+    if (isAbsent(input)) return t.success(new Map());
     if (!t.UnknownRecord.is(input))
       return mismatch(input, context, 'a mapping, with "NAME:" before each entry');
-    return all(
-      Object.entries(input).map(([name, value]) =>
-        E.map((fields: A) => ({ name, ...fields }))(validateChild(entry, value, context, name)),
-      ),
+    const entries = Object.entries(input).map(([name, value]) =>
+      E.map((fields: A) => [name, fields] as const)(validateChild(entry, value, context, name)),
     );
+    return E.map((pairs: (readonly [string, A])[]) => new Map(pairs))(all(entries));
   });
+}
+
+/** The same as a list, in which each entry has its key as `name`. */
+export function named<A extends object>(entry: Decoder<A>): Decoder<readonly (A & { name: string })[]> {
+  const toList = (entries: ReadonlyMap<string, A>): (A & { name: string })[] =>
+    [...entries].map(([name, fields]) => ({ name, ...fields }));
+  return decoder("named", (input, context) => E.map(toList)(mapping(entry).validate(input, context)));
+}
+
+/** Lets a section be written as the value of one of its keys alone. */
+export function withShortForm<A>(type: Decoder<A>, key: string): Decoder<A> {
+  return decoder(type.name, (input, context) =>
+    type.validate(typeof input === "string" ? { [key]: input } : input, context),
+  );
 }
 
 type Fields = Record<string, Decoder<unknown>>;

@@ -1,16 +1,20 @@
 /** Where a route leads: the `to` key. */
 
 import * as E from "fp-ts/lib/Either.js";
-import type { Destination, Host, Trunk } from "../core/routing/route.js";
+import type { Destination, GroupMember, Host, Trunk } from "../core/routing/route.js";
 import { parseEndpoint, splitScheme } from "./addresses.js";
 import type { Parser } from "./decoders.js";
 import { alternatives } from "./problem.js";
 import { nameIn, telephoneNumber } from "./values.js";
 
 /** A trunk is only named at first, so that a fault in the trunk is not blamed on its routes as well. */
-type Target = Exclude<Destination, { kind: "trunk" }> | { readonly kind: "trunk"; readonly name: string };
+type Target =
+  | Exclude<Destination, { kind: "trunk" | "group" }>
+  | { readonly kind: "trunk" | "group"; readonly name: string };
 
-type Kind = (rest: string, form: string, trunkNames: readonly string[]) => E.Either<string, Target>;
+type Names = Readonly<Record<"trunk" | "group", readonly string[]>>;
+
+type Kind = (rest: string, form: string, names: Names) => E.Either<string, Target>;
 
 const host =
   (kind: Host["kind"]): Kind =>
@@ -19,11 +23,13 @@ const host =
       E.right({ kind, host: address, port }),
     );
 
-const trunk: Kind = (rest, form, trunkNames) =>
-  E.bimap(
-    (expected: string) => `${form} with ${expected}`,
-    (name: string): Target => ({ kind: "trunk", name }),
-  )(nameIn("trunks", trunkNames)(rest));
+const defined =
+  (kind: keyof Names): Kind =>
+  (rest, form, names) =>
+    E.bimap(
+      (expected: string) => `${form} with ${expected}`,
+      (name: string): Target => ({ kind, name }),
+    )(nameIn(`${kind}s`, names[kind])(rest));
 
 const mobile: Kind = (rest, form) =>
   E.bimap(
@@ -35,21 +41,34 @@ const KINDS: Readonly<Record<string, Kind>> = {
   "tcp:HOST:PORT": host("tcp"),
   "telnet:HOST:PORT": host("telnet"),
   "rfc2217:HOST:PORT": host("rfc2217"),
-  "trunk:NAME": trunk,
+  "trunk:NAME": defined("trunk"),
+  "group:NAME": defined("group"),
   "mobile:NUMBER": mobile,
 };
 
-export function target(trunkNames: readonly string[]): Parser<Target> {
+export function target(names: Names): Parser<Target> {
   return (text) => {
     if (text.toLowerCase() === "mobile") return E.right({ kind: "mobile" });
     const { scheme, rest } = splitScheme(text);
     const form = Object.keys(KINDS).find((candidate) => candidate.startsWith(`${scheme}:`));
     return form === undefined
       ? E.left(alternatives([...Object.keys(KINDS), "mobile"]))
-      : KINDS[form]!(rest, form, trunkNames);
+      : KINDS[form]!(rest, form, names);
   };
 }
 
-export function resolveTarget(to: Target, trunks: readonly Trunk[]): Destination {
-  return to.kind === "trunk" ? { kind: "trunk", trunk: trunks.find(({ name }) => name === to.name)! } : to;
+type Member = Omit<GroupMember, "trunk"> & { readonly trunk: string };
+
+export function resolveTarget(
+  to: Target,
+  trunks: readonly Trunk[],
+  groups: ReadonlyMap<string, readonly Member[]>,
+): Destination {
+  if (!("name" in to)) return to;
+  const trunk = (wanted: string): Trunk => trunks.find(({ name }) => name === wanted)!;
+  if (to.kind === "trunk") return { kind: "trunk", trunk: trunk(to.name) };
+  return {
+    kind: "group",
+    members: groups.get(to.name)!.map((member) => ({ ...member, trunk: trunk(member.trunk) })),
+  };
 }

@@ -5,12 +5,13 @@ import * as t from "io-ts";
 import { SERVICE_NAMES } from "../core/negotiation/subscription.js";
 import { isPattern } from "../core/routing/find-route.js";
 import { parseFormat } from "../core/routing/format.js";
-import type { SipAddress } from "../core/routing/route.js";
+import type { SipAddress, SipPeer } from "../core/routing/route.js";
 import { parseDataBearer, parseStoredBearer } from "../core/routing/stored-bearer.js";
-import { mediaAddress, parseEndpoint, portRange, sipAddress, tcpListener } from "./addresses.js";
+import { mediaAddress, parseEndpoint, portRange, tcpListener } from "./addresses.js";
 import type { Config } from "./config.js";
 import {
   list,
+  mapping,
   named,
   oneOf,
   oneOrList,
@@ -20,26 +21,39 @@ import {
   section,
   withDefault,
   withRule,
+  withShortForm,
 } from "./decoders.js";
 import { resolveTarget, target } from "./destination.js";
 import type { Problem } from "./problem.js";
-import { filePath, integer, nameIn, numberPattern, rlpTimer, socketPath, telephoneNumber } from "./values.js";
+import { MOST_CALLS, mscKeys, sipKeys, trunkKeys } from "./sip-keys.js";
+import {
+  filePath,
+  integer,
+  nameIn,
+  numberPattern,
+  numberPrefix,
+  rlpTimer,
+  socketPath,
+  stripCount,
+  telephoneNumber,
+} from "./values.js";
 
 const DEFAULT_SIP_LISTENER: SipAddress = { transport: "udp", host: "127.0.0.1", port: 5060 };
 const MOST_WORKERS = 256;
 const MOST_MODEMS = 100_000;
+const LONGEST_DRAIN_S = 86_400;
 const LONGEST_CARRIER_WAIT_S = 255;
 
-const trunk = section({
-  peer: scalar(sipAddress("peer")),
-  codecs: withDefault(oneOrList(oneOf("PCMA", "PCMU", "CLEARMODE")), ["PCMA", "PCMU"]),
-  withoutClearmode: withDefault(oneOf("refuse", "modem"), "refuse"),
+const rewrite = section({
+  strip: withDefault(scalar(stripCount), 0),
+  prefix: withDefault(scalar(numberPrefix), ""),
 });
 
 const treatment = {
   format: optional(scalar(parseFormat)),
   flowControl: optional(oneOf("outband", "xon-xoff", "none")),
   parity: optional(oneOf("strip", "pass")),
+  rewrite: optional(section({ called: optional(rewrite), calling: optional(rewrite) })),
 };
 
 const subscriber = section({
@@ -61,6 +75,11 @@ function namesAt(input: unknown, ...path: string[]): string[] {
   return t.UnknownRecord.is(found) ? Object.keys(found) : [];
 }
 
+function seenAt<Peer extends SipPeer>(peer: Peer, fallback: string | undefined): Peer {
+  const address = peer.publicAddress ?? fallback;
+  return address === undefined ? peer : { ...peer, publicAddress: address === "none" ? undefined : address };
+}
+
 /** Relative paths start from `folder`. */
 export function decodeSchema(input: unknown, folder: string): E.Either<Problem[], Config> {
   const peerNames = namesAt(input, "mobile", "peers");
@@ -68,7 +87,7 @@ export function decodeSchema(input: unknown, folder: string): E.Either<Problem[]
   const mobileKeys = section({
     mncc: peerNames.length > 0 ? optional(socket) : socket,
     speech: optional(socket),
-    peers: named(section({ peer: scalar(sipAddress("peer")) })),
+    peers: named(mscKeys(folder)),
   });
   const mobile = withRule(mobileKeys, "speech", ({ mncc, speech }) => {
     if (speech === undefined || (mncc !== undefined && mncc !== speech)) return undefined;
@@ -94,28 +113,40 @@ export function decodeSchema(input: unknown, folder: string): E.Either<Problem[]
       : undefined;
   });
 
+  const trunkNames = namesAt(input, "trunks");
+  const member = section({
+    trunk: scalar(nameIn("trunks", trunkNames)),
+    priority: withDefault(scalar(integer(0, 65_535)), 1),
+    weight: withDefault(scalar(integer(1, 65_535)), 1),
+  });
+
   const routeKeys = section({
     called: scalar(numberPattern),
-    to: scalar(target(namesAt(input, "trunks"))),
+    calling: optional(scalar(numberPattern)),
+    transfer: optional(oneOrList(oneOf("speech", "udi", "audio", "fax"))),
+    connectionElement: optional(oneOf("transparent", "non-transparent")),
+    userRate: optional(oneOrList(oneOf<number | "1200/75">(300, 1200, "1200/75", 2400, 4800, 9600, 14400))),
+    to: scalar(target({ trunk: trunkNames, group: namesAt(input, "groups") })),
     bearer: optional(scalar(parseDataBearer)),
     ...treatment,
   });
   const route = withRule(routeKeys, "parity", ({ to, parity }) =>
-    to.kind === "trunk" && parity
+    "name" in to && parity
       ? "expected this key only on a route to a host, found it on one to a trunk, which always gets the parity bit"
       : undefined,
   );
 
   const decoded = section({
     mobile,
-    sip: section({ listen: optional(oneOrList(scalar(sipAddress("listener")), { mayBeEmpty: true })) }),
+    sip: sipKeys(folder),
     rtp: section({
       address: withDefault(scalar(mediaAddress), "127.0.0.1"),
       ports: withDefault(scalar(portRange), { first: 20000, last: 29999 }),
     }),
     admin: section({ listen: optional(scalar((text) => parseEndpoint(text, "HOST:PORT", "listener"))) }),
     records: optional(scalar(filePath(folder))),
-    trunks: named(trunk),
+    trunks: named(trunkKeys(folder)),
+    groups: mapping(oneOrList(withShortForm(member, "trunk"))),
     routes: list(route),
     numbers: list(number),
     subscribers: list(subscriber),
@@ -126,26 +157,31 @@ export function decodeSchema(input: unknown, folder: string): E.Either<Problem[]
       window: withDefault(scalar(integer(1, 61)), 61),
       compression: withDefault(oneOf(true, false), true),
     }),
+    maxCalls: optional(scalar(integer(0, MOST_CALLS))),
+    drain: withDefault(scalar(integer(0, LONGEST_DRAIN_S)), 60),
     media: section({ workers: optional(scalar(integer(1, MOST_WORKERS))) }),
     log: section({ level: withDefault(oneOf("debug", "info", "warn", "error"), "info") }),
   }).decode(input);
   if (E.isLeft(decoded)) return E.left(problemsOf(decoded.left));
 
-  const { sip, admin, records, trunks, routes, numbers, rlp, media } = decoded.right;
-  const { peers } = decoded.right.mobile;
-  const { carrierWait, guardTone, ...pool } = decoded.right.modems;
-  const listen = sip.listen ?? [];
+  const { groups, ...config } = decoded.right;
+  const { admin, records, routes, numbers, rlp, media } = config;
+  const { publicAddress, listen = [], ...sip } = config.sip;
+  const trunks = config.trunks.map((trunk) => seenAt(trunk, publicAddress));
+  // An MSC is on our side of a NAT, unless it is said otherwise.
+  const peers = config.mobile.peers.map((peer) => seenAt(peer, undefined));
+  const { carrierWait, guardTone, ...pool } = config.modems;
+  const needsUdp = [...trunks, ...peers].some(({ proxy, peer }) => (proxy ?? peer).transport === "udp");
   return E.right({
-    ...decoded.right,
-    sip: {
-      ...sip,
-      listen: listen.length === 0 && trunks.length + peers.length > 0 ? [DEFAULT_SIP_LISTENER] : listen,
-    },
+    ...config,
+    mobile: { ...config.mobile, peers },
+    trunks,
+    sip: { ...sip, listen: listen.length === 0 && needsUdp ? [DEFAULT_SIP_LISTENER] : listen },
     admin: admin.listen && { ...admin, listen: admin.listen },
     records,
     routes: routes.map((entry) => ({
       ...entry,
-      to: resolveTarget(entry.to, trunks),
+      to: resolveTarget(entry.to, trunks, groups),
       parity: entry.parity ?? "strip",
     })),
     numbers: numbers.map(({ via, ...entry }) => ({

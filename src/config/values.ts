@@ -62,3 +62,10 @@ export const numberPattern = dialled(
 );
 
 export const telephoneNumber = dialled(/^\+?[\d#*abc]+$/i, 'a telephone number, such as "4930100"');
+
+export const numberPrefix = dialled(/^(?=.)\+?[\d#*abc]*$/i, 'the start of a number, such as "+49"');
+
+export const stripCount: Parser<number> = (text) =>
+  text.toLowerCase() === "all"
+    ? E.right(Infinity)
+    : E.mapLeft((count: string) => `all, or ${count}`)(integer(0, 64)(text));

@@ -12,12 +12,14 @@ import { hostAndPort } from "../core/routing/find-route.js";
 import { MediaPool } from "../media/pool.js";
 import { MnccClient } from "../signalling/mncc/index.js";
 import { NumberPort } from "../signalling/port.js";
-import { PeerTable, presentCaller, SipEndpoint } from "../signalling/sip/index.js";
+import { SipSide } from "../signalling/sip/index.js";
 import { Switchboard } from "./switchboard.js";
 
 export interface Gateway {
   /** The admin port, such as "http://127.0.0.1:8080", if one is configured. */
   readonly adminUrl: string | undefined;
+  /** Refuses new calls. Resolves when the running ones have ended, or after the seconds of `drain`. */
+  drain(): Promise<void>;
   /** Clears the calls, writes their records and frees every resource. */
   close(): Promise<void>;
 }
@@ -49,25 +51,26 @@ export async function openGateway(config: Config, log: Logger): Promise<Gateway>
     const { routes, numbers, subscribers, rlp, modems, mobile } = config;
     const defaultVia = mobile.mncc === undefined ? mobile.peers[0] : undefined;
     const policy = { routes, numbers, subscribers, rlp, modems, defaultVia };
-    const switchboard = new Switchboard(policy, { media, dial, log, onRecord });
+    const switchboard = new Switchboard(policy, { media, dial, log, onRecord, maxCalls: config.maxCalls });
     const onSetup: SetupHandler = (setup, caller) => switchboard.setup(setup, caller);
 
     const mncc =
       mobile.mncc === undefined
         ? undefined
         : keep(new MnccClient({ ...mobile, mncc: mobile.mncc }, log, onSetup));
-    const peers = keep(new PeerTable(config.trunks, mobile.peers, log));
+    const unavailable = (): boolean => switchboard.refusal !== undefined;
     const sip = keep(
-      await SipEndpoint.open({
-        listen: config.sip.listen,
+      await SipSide.open({
+        settings: config.sip,
+        trunks: config.trunks,
+        mscs: mobile.peers,
         log,
-        admit(source) {
-          const known = peers.find(source);
-          return known && ((call) => presentCaller(call, known, onSetup));
-        },
+        onSetup,
+        unavailable,
       }),
     );
-    for (const { host, port } of sip.addresses) log.info(`SIP listens on udp:${hostAndPort(host, port)}`);
+    for (const { transport, host, port } of sip.addresses)
+      log.info(`SIP listens on ${transport}:${hostAndPort(host, port)}`);
     for (const number of numbers)
       if (number.listen) keep(await NumberPort.open(number, number.listen, log, onSetup));
     keep({ close: () => switchboard.close(SHUTTING_DOWN) });
@@ -77,12 +80,19 @@ export async function openGateway(config: Config, log: Logger): Promise<Gateway>
     const adminUrl = admin && `http://${hostAndPort(admin.address.address, admin.address.port)}`;
     if (adminUrl !== undefined) log.info(`The admin port is ${adminUrl}`);
     let closing: Promise<void> | undefined;
+    let draining = false;
     status = () => ({
-      problem: closing ? SHUTTING_DOWN.reason : mncc?.problem,
+      problem: closing || draining ? SHUTTING_DOWN.reason : mncc?.problem,
       calls: switchboard.calls,
       modems: switchboard.modemsInUse,
     });
-    return { adminUrl, close: () => (closing ??= closeAll()) };
+    const drain = (): Promise<void> => {
+      draining = true;
+      if (switchboard.calls > 0) log.info(`Draining: the running calls have up to ${config.drain} s to end.`);
+      void sip.unregister();
+      return switchboard.drain(SHUTTING_DOWN, 1000 * config.drain);
+    };
+    return { adminUrl, drain, close: () => (closing ??= closeAll()) };
   } catch (error) {
     await closeAll();
     throw error;

@@ -18,6 +18,7 @@ export interface SwitchboardParts {
   readonly dial: (dial: Dial, listener: PartyListener) => Party;
   readonly log: Logger;
   readonly onRecord: (record: CallRecord) => void;
+  readonly maxCalls?: number | undefined;
 }
 
 interface Entry {
@@ -31,7 +32,7 @@ interface Entry {
 
 export class Switchboard {
   private readonly entries = new Map<string, Entry>();
-  private onIdle: (() => void) | undefined;
+  private readonly onIdle: (() => void)[] = [];
 
   constructor(
     private policy: Policy,
@@ -50,10 +51,22 @@ export class Switchboard {
     return count;
   }
 
+  /** Why no call would be taken now, if that is so. */
+  get refusal(): Cause | undefined {
+    const { maxCalls = Infinity } = this.parts;
+    if (this.policy.closed || this.entries.size < maxCalls) return this.policy.closed;
+    return {
+      value: CAUSE.switchingEquipmentCongestion,
+      reason: `The gateway has its limit of ${maxCalls} calls.`,
+    };
+  }
+
   setup(setup: Setup, caller: Party): PartyListener {
     const id = randomBytes(8).toString("hex");
     const side = callerSide(setup.origin);
-    const policy = { ...this.policy, poolFull: this.modemsInUse >= this.policy.modems.size };
+    const poolFull =
+      this.entries.size >= this.policy.modems.size && this.modemsInUse >= this.policy.modems.size;
+    const policy = { ...this.policy, poolFull, closed: this.refusal, draw: Math.random() };
     const transition = startCall(id, setup, policy, Date.now());
     const log = this.parts.log.child({ call: id });
     const entry = { call: transition[0], parties: { [side]: caller }, queue: undefined, log };
@@ -62,12 +75,24 @@ export class Switchboard {
     return (event) => this.dispatch(id, { from: side, event });
   }
 
+  /** Refuses new calls, and waits up to `ms` for the others to end. */
+  async drain(cause: Cause, ms: number): Promise<void> {
+    this.policy = { ...this.policy, closed: cause };
+    if (this.entries.size === 0) return;
+    let timer: NodeJS.Timeout | undefined;
+    await new Promise<void>((resolve) => {
+      this.onIdle.push(resolve);
+      timer = setTimeout(resolve, ms);
+    });
+    clearTimeout(timer);
+  }
+
   /** Clears every call and refuses new ones. Call control bounds how long that takes. */
   async close(cause: Cause): Promise<void> {
     this.policy = { ...this.policy, closed: cause };
     for (const id of [...this.entries.keys()])
       this.dispatch(id, { from: "gateway", event: { type: "hang-up", cause } });
-    if (this.entries.size > 0) await new Promise<void>((resolve) => (this.onIdle = resolve));
+    if (this.entries.size > 0) await new Promise<void>((resolve) => this.onIdle.push(resolve));
   }
 
   private dispatch(id: string, event: CallEvent): void {
@@ -134,7 +159,7 @@ export class Switchboard {
 
   private finish({ log, parties }: Entry, record: CallRecord): void {
     this.entries.delete(record.id);
-    if (this.entries.size === 0) this.onIdle?.();
+    if (this.entries.size === 0) for (const resolve of this.onIdle.splice(0)) resolve();
     log[record.clearedBy === "gateway" ? "warn" : "info"](
       `ended with cause ${record.cause}: ${record.reason}`,
     );

@@ -12,13 +12,14 @@ import { createCircuit } from "../core/circuit/circuit.js";
 import { isdnTerminal } from "../core/negotiation/isdn-terminal.js";
 import { FASTEST_MODEM } from "../core/negotiation/modems.js";
 import { createStreamLeg, type StreamPlan } from "../core/pipeline/stream-leg.js";
-import type { SipAddress } from "../core/routing/route.js";
+import type { SipAddress, SipPeer } from "../core/routing/route.js";
 import { RtpSocket } from "../media/rtp-socket.js";
 import { Ticker } from "../media/ticker.js";
 import { SipEndpoint, type IncomingCall } from "../signalling/sip/index.js";
 import { Terminal } from "./terminal.js";
 
 const LOOPBACK = "127.0.0.1";
+const GATEWAY: SipPeer = { name: "gateway", peer: { transport: "udp", host: LOOPBACK, port: 0 } };
 const RINGING_MS = 300;
 
 /** Gets the terminal behind the modem or adapter that answers. */
@@ -35,7 +36,7 @@ export async function openPstn(subscriber: Subscriber): Promise<SimulatedPstn> {
   const sip = await SipEndpoint.open({
     listen: [{ transport: "udp", host: LOOPBACK, port: 0 }],
     log: pino({ level: "silent" }),
-    admit: () => (call) => answer(call, dsp, ticker, subscriber),
+    admit: () => ({ peer: GATEWAY, onInvite: (call) => answer(call, dsp, ticker, subscriber) }),
   });
   return { address: sip.addresses[0]!, close: () => sip.close() };
 }
@@ -85,7 +86,8 @@ function answer(call: IncomingCall, dsp: Dsp, ticker: Ticker, subscriber: Subscr
       () => ticker.remove(line),
       () => rtp.close(),
     );
-    call.answer(rtp.local, format);
+    call.answerWith(rtp.local, format);
+    call.answer();
     subscriber(terminal, call.called);
   };
   call.ring();

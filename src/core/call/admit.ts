@@ -59,7 +59,12 @@ export function startCall(id: string, setup: Setup, policy: Policy, now: number)
   const admission = result.right;
   const { service } = admission.mobile;
   const remote = chosenFormat(setup, admission);
-  const call = { ...fresh, admission, remote: { [side]: remote }, phase: { name: "assigning" } } as const;
+  const call = {
+    ...fresh,
+    admission,
+    remote: setup.offer?.leftToUs ? {} : { [side]: remote },
+    phase: { name: "assigning" },
+  } as const;
   const accepted = [
     asked,
     progress(`routed to ${describeEnd(calleeOf(admission))}`),

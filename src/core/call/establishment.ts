@@ -2,7 +2,7 @@
 
 import * as E from "fp-ts/lib/Either.js";
 import type { GsmCompatibility } from "../../../codecs/bearer.js";
-import { CAUSE } from "../../../codecs/cause.js";
+import { CAUSE, type Cause } from "../../../codecs/cause.js";
 import { FORMAT_8N1 } from "../../../codecs/character-format.js";
 import { otherSide } from "../circuit/circuit.js";
 import { modemFor } from "../negotiation/modems.js";
@@ -14,9 +14,11 @@ import { calleeOf, describeEnd, describeService, mobileCodecs, usesRtp } from ".
 import { admitFromMobile } from "./originating.js";
 import { G711, type Codec, type RemoteMedia } from "./party.js";
 import { runPlan } from "./run-plan.js";
+import { dialSpeech } from "./speech.js";
 import { confirm } from "./terminating.js";
 import { TIMERS } from "./timers.js";
-import type { Admitted, CallEvent, Effect, In, MobileEnd, Transition } from "./types.js";
+import { firstTrunk } from "./trunk-end.js";
+import type { Admitted, CallEvent, Effect, In, MobileEnd, Transition, TrunkEnd } from "./types.js";
 
 export function assigning(before: Admitted, { from, event }: CallEvent): Transition | undefined {
   const { caller, mobile } = before.admission;
@@ -31,7 +33,8 @@ export function assigning(before: Admitted, { from, event }: CallEvent): Transit
 
   // The far end rings only when there is a channel for it. OsmoMSC also needs this order: see docs/osmocom.md.
   const [local, remote] = [call.local?.[caller], call.remote[caller]];
-  if (!call.local || (usesRtp(call.admission[caller]) && !remote)) return [call, []];
+  const awaitsMedia = usesRtp(call.admission[caller]) && !remote && !call.setup.offer?.leftToUs;
+  if (!call.local || awaitsMedia) return [call, []];
   const told = local ? [tell(caller, { type: "connect-media", local })] : [];
   // A trunk gets no RTP before the answer.
   if (caller === "fixed" || !remote) return preceded(told, dial(call));
@@ -149,9 +152,23 @@ export function dialling(
     }
     case "answered":
       return unconfirmed ? [call, []] : answer(call, now);
+    case "cleared":
+      return event.trunkFailed && !phase.alerted && callee.kind === "trunk"
+        ? failOver(call, callee, event.cause)
+        : undefined;
     default:
       return undefined;
   }
+}
+
+/** Gives nothing if no other trunk is left. */
+function failOver(before: Admitted, { others = [] }: TrunkEnd, cause: Cause): Transition | undefined {
+  const { admission, sdp } = before;
+  const next = others.length > 0 ? firstTrunk(others, admission.mobile.service, admission.policy) : undefined;
+  if (!next || E.isLeft(next)) return undefined;
+  const call = { ...before, admission: { ...admission, fixed: next.right } };
+  const said = progress(`${cause.reason} Trying ${describeEnd(next.right)}.`);
+  return preceded([said], sdp === undefined ? runPlan(call, dial) : dialSpeech(call, sdp));
 }
 
 function confirmed(before: Admitted, callee: MobileEnd, gsm: GsmCompatibility | undefined): Transition {

@@ -45,8 +45,11 @@ export type PartyEvent =
   /** The calling party has acknowledged our answer. */
   | { readonly type: "connected" }
   | Modify
-  /** The party has left. This is its last event, and the adapter finishes the clearing by itself. */
-  | { readonly type: "cleared"; readonly cause: Cause };
+  /**
+   * The party has left. This is its last event, and the adapter finishes the clearing by itself.
+   * `trunkFailed` says that the fault is the trunk's, and not the called party's.
+   */
+  | { readonly type: "cleared"; readonly cause: Cause; readonly trunkFailed?: boolean };
 
 export type PartyListener = (event: PartyEvent) => void;
 
@@ -94,8 +97,15 @@ export interface Setup {
   readonly withheld: boolean;
   readonly imsi?: string;
   readonly origin: Origin;
-  /** A SIP caller's description, and the formats in it that we can end. On MNCC they come later, as an event. */
-  readonly offer?: { readonly sdp: string; readonly formats: readonly RemoteMedia[] };
+  /**
+   * A SIP caller's description, and the formats in it that we can end. On MNCC they come later, as an event.
+   * If it has left the offer to us, the formats are its trunk's, and their address comes with the `media` event.
+   */
+  readonly offer?: {
+    readonly sdp: string;
+    readonly formats: readonly RemoteMedia[];
+    readonly leftToUs?: boolean;
+  };
   /** Why the adapter cannot go on with the call. It still gets its record. */
   readonly fault?: Cause;
 }
@@ -119,5 +129,9 @@ export interface Dial {
   readonly called: string;
   /** `undefined` withholds the number. */
   readonly calling: string | undefined;
+  /** The number that is withheld, for a network that may know it. */
+  readonly withheld?: string;
   readonly media: DialMedia;
+  /** Another trunk can take the call, so one that is silent is not waited for. */
+  readonly hasFallback?: boolean;
 }

@@ -16,6 +16,8 @@ export interface Policy {
   readonly defaultVia?: SipPeer | undefined;
   readonly rlp: RlpSettings;
   readonly modems: ModemSettings;
+  /** A random number from 0 to 1, for the choice among a group's trunks. */
+  readonly draw?: number;
   /** Set while every modem of the pool is taken. */
   readonly poolFull?: boolean;
   /** Set while the gateway takes no calls. */

@@ -63,11 +63,7 @@ function onTheLine({ gsm, data }: Service, [codec]: readonly Codec[]): GsmCompat
   return withData({ ...gsm, llc: undefined }, bearer);
 }
 
-export function calledTrunk(
-  trunk: Trunk,
-  service: Service | undefined,
-  policy: Policy,
-): E.Either<Cause, TrunkEnd> {
+function calledTrunk(trunk: Trunk, service: Service | undefined, policy: Policy): E.Either<Cause, TrunkEnd> {
   if (service && !service.data) return E.right({ kind: "trunk", trunk, codecs: [], isdn: undefined });
   return pipe(
     E.Do,
@@ -77,6 +73,18 @@ export function calledTrunk(
     ),
     E.map(({ codecs, isdn }) => ({ kind: "trunk", trunk, codecs, isdn })),
   );
+}
+
+/** The first that can carry the service. If none can, the first one's refusal. */
+export function firstTrunk(
+  trunks: readonly Trunk[],
+  service: Service | undefined,
+  policy: Policy,
+): E.Either<Cause, TrunkEnd> {
+  const ends = trunks.map((trunk) => calledTrunk(trunk, service, policy));
+  const [first, ...rest] = ends.flatMap((end) => (E.isRight(end) ? [end.right] : []));
+  if (!first) return ends[0]!;
+  return E.right(rest.length === 0 ? first : { ...first, others: rest.map(({ trunk }) => trunk) });
 }
 
 /** With only its SDP, a caller's bearer is what its codec implies, and no codec of ours implies speech. */

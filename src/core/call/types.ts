@@ -28,6 +28,8 @@ export interface TrunkEnd {
   readonly codecs: readonly Codec[];
   /** What the caller signalled, or what we signal to the callee. */
   readonly isdn: IsdnCompatibility | undefined;
+  /** The rest of its group, to be tried in this order if it fails. */
+  readonly others?: readonly Trunk[];
 }
 
 export interface HostEnd extends Host {

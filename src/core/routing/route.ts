@@ -4,16 +4,13 @@ import type { DataBearer, GsmCompatibility } from "../../../codecs/bearer.js";
 import type { CharacterFormat } from "../../../codecs/character-format.js";
 import type { Codec, Endpoint } from "../call/party.js";
 import type { Subscription } from "../negotiation/subscription.js";
+import type { PeerOptions, SipAddress } from "./peer-options.js";
+import type { Weighted } from "./weighted.js";
 
-export interface SipAddress {
-  readonly transport: "udp";
-  /** A name or an IP address, without brackets. */
-  readonly host: string;
-  readonly port: number;
-}
+export type { SipAddress };
 
 /** A trunk, or an MSC that is reached over SIP. */
-export interface SipPeer {
+export interface SipPeer extends PeerOptions {
   readonly name: string;
   readonly peer: SipAddress;
 }
@@ -25,6 +22,10 @@ export interface Trunk extends SipPeer {
   readonly withoutClearmode: "refuse" | "modem";
 }
 
+export interface GroupMember extends Weighted {
+  readonly trunk: Trunk;
+}
+
 export interface Host {
   readonly kind: "tcp" | "telnet" | "rfc2217";
   readonly host: string;
@@ -33,6 +34,7 @@ export interface Host {
 
 export type Destination =
   | { readonly kind: "trunk"; readonly trunk: Trunk }
+  | { readonly kind: "group"; readonly members: readonly GroupMember[] }
   /** Without a number, the one that was called. */
   | { readonly kind: "mobile"; readonly number?: string }
   | Host;
@@ -43,6 +45,12 @@ export type FlowControl = "outband" | "xon-xoff" | "none";
 /** Whether a host sees the parity bit of a 7-bit character. */
 export type HostParity = "strip" | "pass";
 
+export interface Rewrite {
+  /** Characters to take off the front, before the prefix goes on. */
+  readonly strip: number;
+  readonly prefix: string;
+}
+
 /** What the operator knows of a call's terminals, and the signalling may not say. */
 export interface Treatment {
   /** Overrides the bearer's: OsmoMSC always reports 1 stop bit, and a mobile set to 8N1 may serve a 7E1 device. */
@@ -50,11 +58,17 @@ export interface Treatment {
   /** Overrides the bearer's, which MNCC does not carry. */
   readonly flowControl?: FlowControl;
   readonly parity: HostParity;
+  readonly rewrite?: { readonly called?: Rewrite; readonly calling?: Rewrite };
 }
 
 export interface Route extends Treatment {
   /** The called number. `*` stands for any run of characters and `?` for one. */
   readonly called: string;
+  /** These narrow it to some callers and bearers. */
+  readonly calling?: string;
+  readonly transfer?: readonly ("speech" | DataBearer["transfer"])[];
+  readonly connectionElement?: "transparent" | "non-transparent";
+  readonly userRate?: readonly DataBearer["userRate"][];
   readonly to: Destination;
   /** For a call that comes over SIP with no bearer. */
   readonly bearer?: DataBearer;

@@ -6,9 +6,11 @@
 import { Core } from "sip.js";
 import type { SipRequest, SipResponse } from "../../../codecs/sip/message.js";
 import type { Reply } from "../../../codecs/sip/response.js";
+import type { SipPeer } from "../../core/routing/route.js";
 import { LIMITS } from "./limits.js";
-import type { Link } from "./next-hop.js";
-import { REPLY } from "./screening.js";
+import type { Link } from "./link.js";
+import { preloadedRoute, transportParam, type Network, type Path } from "./next-hop.js";
+import { OPTION_TAGS, REPLY } from "./screening.js";
 import { ParsedRequest, ParsedResponse, VerbatimUri } from "./sipjs-messages.js";
 import { admitInSequence, setRemoteTarget } from "./sipjs-patches.js";
 import { Timers } from "./timers.js";
@@ -38,31 +40,35 @@ export class CallCore {
   readonly timers = new Timers();
   readonly agent: Core.UserAgentCore;
   readonly transport: CallTransport;
+  readonly peer: SipPeer;
+  readonly link: Link;
   private disposed = false;
 
   constructor(
     readonly callId: string,
-    link: Link,
+    path: Path,
+    network: Network,
     loggerFactory: Core.LoggerFactory,
     private readonly onDisposed: () => void,
   ) {
+    ({ peer: this.peer, link: this.link } = path);
     this.agent = new Core.UserAgentCore({
       aor: NOBODY,
       contact: { uri: NOBODY, pubGruu: undefined, tempGruu: undefined, toString: () => this.contact },
       displayName: "",
       loggerFactory,
       hackViaTcp: false,
-      routeSet: [],
+      routeSet: preloadedRoute(path.peer),
       sipjsId: "",
-      supportedOptionTags: [],
-      supportedOptionTagsResponse: [],
+      supportedOptionTags: OPTION_TAGS,
+      supportedOptionTagsResponse: OPTION_TAGS,
       userAgentHeaderFieldValue: "iwf-gateway",
       viaForceRport: true,
       viaHost: "",
       authenticationFactory: () => undefined,
       transportAccessor: () => this.transport,
     });
-    this.transport = new CallTransport(link, this.agent, this.timers);
+    this.transport = new CallTransport(path, network, this.agent, this.timers);
     const reap = (): void => this.disposeIfEmpty();
     this.agent.userAgentClients = new WatchedMap(reap);
     this.agent.userAgentServers = new WatchedMap(reap);
@@ -75,7 +81,7 @@ export class CallCore {
   }
 
   get contact(): string {
-    return `<sip:${this.agent.configuration.viaHost}>`;
+    return `<sip:${this.agent.configuration.viaHost}${transportParam(this.link)}>`;
   }
 
   /** Whether the peer has yet to hear, or to confirm, the end of the call. */
@@ -86,6 +92,11 @@ export class CallCore {
       [...this.agent.userAgentClients.values()].some(waiting) ||
       [...this.agent.dialogs.values()].some((dialog) => !dialog.early)
     );
+  }
+
+  /** Whether this is a repeat. */
+  knows({ branch }: SipRequest): boolean {
+    return this.agent.userAgentServers.has(branch);
   }
 
   receiveResponse(response: SipResponse): void {
@@ -101,7 +112,8 @@ export class CallCore {
   }
 
   /** Returns the reply if the request is to be answered without a transaction. */
-  receiveRequest(request: SipRequest): Reply | undefined {
+  receiveRequest(request: SipRequest, link: Link): Reply | undefined {
+    if (request.method !== "ACK") this.transport.useFor(request.branch, link);
     const message = new ParsedRequest(request);
     const server = this.agent.userAgentServers.get(request.branch);
     // Some peers give the ACK for a 2xx the INVITE's branch. It belongs to the dialog all the same.
@@ -131,7 +143,7 @@ export class CallCore {
     if (!(dialog instanceof Core.SessionDialog)) return REPLY.unknown;
     if (message.method === "OPTIONS") return REPLY.capabilities;
     // A callee may not end an early dialog with BYE (15). sip.js would forget it and still let it be answered.
-    if (message.method === "BYE" && !dialog.delegate) return REPLY.unknown;
+    if (message.method === "BYE" && !dialog.delegate?.onBye) return REPLY.unknown;
 
     if (message.method === "UPDATE") this.receiveUpdate(dialog, message);
     else this.agent.receiveIncomingRequestFromTransport(message);

@@ -1,15 +1,10 @@
 /** What calls in both directions share: the promises of `Party` to its listener. */
 
-import type { Logger } from "pino";
 import type { Cause } from "../../../codecs/cause.js";
-import type { Party, PartyCommand, PartyEvent, PartyListener } from "../../core/call/party.js";
+import type { Party, PartyCommand, PartyEvent, PartyListener, RemoteMedia } from "../../core/call/party.js";
+import type { SipPeer } from "../../core/routing/route.js";
+import type { CallContext } from "./context.js";
 import { Timers } from "./timers.js";
-
-export interface CallContext {
-  readonly log: Logger;
-  /** The calls that have not been cleared. A call adds and removes itself. */
-  readonly calls: Set<Call>;
-}
 
 export abstract class Call implements Party {
   /** These stop when the call is cleared. Those of its core run on until the transactions end. */
@@ -17,7 +12,10 @@ export abstract class Call implements Party {
   protected listener: PartyListener | undefined;
   private clearedWith: Cause | undefined;
 
-  constructor(private readonly context: CallContext) {
+  constructor(
+    readonly peer: SipPeer,
+    private readonly context: CallContext,
+  ) {
     context.calls.add(this);
   }
 
@@ -25,6 +23,15 @@ export abstract class Call implements Party {
 
   /** Tells the peer, in the way that the call's state asks for. It runs at most once. */
   protected abstract release(cause: Cause): void;
+
+  /** With this call, the peer has more than its `maxCalls`. */
+  beyondLimit(): boolean {
+    return this.context.calls.countWith(this.peer) > (this.peer.maxCalls ?? Infinity);
+  }
+
+  protected latched(remote: RemoteMedia): RemoteMedia {
+    return this.peer.latch ? { ...remote, latch: true } : remote;
+  }
 
   /** Why the call was cleared, if it has been. */
   protected cause(): Cause | undefined {
@@ -43,14 +50,17 @@ export abstract class Call implements Party {
   }
 
   /** The peer has ended the call, so only the listener is told. */
-  left(cause: Cause): void {
+  left(cause: Cause, trunkFailed = false): void {
     const { listener } = this;
     this.end(cause);
-    this.deliver(listener, { type: "cleared", cause });
+    this.deliver(listener, { type: "cleared", cause, ...(trunkFailed && { trunkFailed }) });
   }
 
   emit(event: Exclude<PartyEvent, { type: "cleared" }>): void {
-    this.deliver(this.listener, event);
+    this.deliver(
+      this.listener,
+      event.type === "media" ? { ...event, remote: this.latched(event.remote) } : event,
+    );
   }
 
   private end(cause: Cause): boolean {

@@ -1,50 +1,56 @@
 /** Presents an INVITE to call control, as a call from a trunk or from a mobile behind an MSC. */
 
 import { CAUSE, type Cause } from "../../../codecs/cause.js";
-import {
-  readGsmHeader,
-  readIsdnHeader,
-  writeGsmHeader,
-  type HeaderError,
-} from "../../../codecs/sip/bearer-headers.js";
+import { readGsmHeader, readIsdnHeader, writeGsmHeader } from "../../../codecs/sip/bearer-headers.js";
+import { G711 } from "../../core/call/party.js";
 import type {
-  Endpoint,
-  Origin,
+  Codec,
   Party,
   PartyCommand,
   PartyListener,
   RemoteMedia,
+  Setup,
   SetupHandler,
 } from "../../core/call/party.js";
 import { accessVia } from "../../core/negotiation/access.js";
+import type { SipPeer, Trunk } from "../../core/routing/route.js";
 import type { IncomingCall } from "./incoming-call.js";
 import type { KnownPeer } from "./peers.js";
 
 class SipCaller implements Party {
   private remote: RemoteMedia | undefined;
-  private local: Endpoint | undefined;
 
-  constructor(private readonly call: IncomingCall) {}
+  /** `codecs` are those that we may offer, if that is left to us. */
+  constructor(
+    private readonly call: IncomingCall,
+    private readonly codecs: readonly Codec[],
+  ) {}
 
   command(command: PartyCommand): void {
-    const { call, local, remote } = this;
+    const { call, remote } = this;
     switch (command.type) {
       case "proceed":
         this.remote = command.remote;
         if (command.gsm) call.responseHeaders = [writeGsmHeader(command.gsm)];
         break;
       case "connect-media":
-        this.local = command.local;
+        if (!remote) break;
+        if (call.sdp !== "") call.answerWith(command.local, remote);
+        // A modem does not mind which law it gets.
+        else
+          call.offerWith(
+            command.local,
+            this.codecs.filter((codec) => G711.includes(codec) === G711.includes(remote.codec)),
+          );
         break;
       case "early-media":
-        if (local && remote) call.offerEarlyMedia(local, remote);
+        call.offerEarlyMedia();
         break;
       case "alert":
         call.ring();
         break;
       case "answer":
-        if (local && remote) call.answer(local, remote);
-        else call.answerAsPassed();
+        call.answer();
         break;
       default:
         call.command(command);
@@ -56,34 +62,61 @@ class SipCaller implements Party {
   }
 }
 
-function isError(header: object | undefined): header is HeaderError {
-  return header !== undefined && "error" in header;
+type Particulars = Pick<Setup, "origin" | "fault"> & Partial<Setup>;
+
+const malformed = (reason: string): Pick<Setup, "fault"> => ({
+  fault: { value: CAUSE.invalidMandatoryInformation, reason },
+});
+
+/** SIP's own headers win over the IAM, since a proxy may have changed only them (RFC 3398 7.2.1). */
+function fromTrunk(call: IncomingCall, trunk: Trunk): Particulars {
+  const { isup } = call;
+  const header = readIsdnHeader(call.headers);
+  const bare = { kind: "trunk", trunk, isdn: undefined } as const;
+  if (header && "error" in header) return { origin: bare, ...malformed(header.error) };
+  if (isup && "error" in isup)
+    return { origin: bare, ...malformed(`The ISUP body cannot be read: ${isup.error}.`) };
+  const iam = isup?.type === "IAM" ? isup : undefined;
+  const formats = trunk.codecs.map((codec) => ({ codec, payloadType: 0, address: "", port: 0 }));
+  return {
+    origin: { ...bare, isdn: header ?? iam?.isdn },
+    ...(iam && { calling: call.calling ?? iam.calling ?? "", withheld: call.withheld || iam.withheld }),
+    ...(iam && call.called === "" && { called: iam.called }),
+    ...(call.sdp === "" && { offer: { sdp: "", formats, leftToUs: true } }),
+  };
+}
+
+function fromMsc(call: IncomingCall, peer: SipPeer): Particulars {
+  const header = readGsmHeader(call.headers);
+  const bare = { kind: "mobile", access: accessVia(peer), gsm: undefined } as const;
+  if (header && "error" in header) return { origin: bare, ...malformed(header.error) };
+  const fault = {
+    value: CAUSE.bearerServiceNotImplemented,
+    reason: `MSC ${peer.name} sent an INVITE with no SDP.`,
+  };
+  return { origin: { ...bare, gsm: header?.gsm }, ...(call.sdp === "" && { fault }) };
 }
 
 export function presentCaller(
   call: IncomingCall,
-  { kind, peer }: KnownPeer,
+  known: KnownPeer,
   onSetup: SetupHandler,
+  beyondLimit: boolean,
 ): PartyListener {
-  let origin: Origin;
-  let header: object | undefined;
-  if (kind === "trunk") {
-    const isdn = (header = readIsdnHeader(call.headers));
-    origin = { kind, trunk: peer, isdn: isError(isdn) ? undefined : isdn };
-  } else {
-    const read = (header = readGsmHeader(call.headers));
-    origin = { kind: "mobile", access: accessVia(peer), gsm: isError(read) ? undefined : read?.gsm };
-  }
-  call.describePeer(kind === "trunk" ? `Trunk ${peer.name}` : `MSC ${peer.name}`, kind === "msc");
-
-  const privacy = call.headers.get("privacy")?.join(";") ?? "";
+  const { kind, peer } = known;
+  const name = `${kind === "trunk" ? "Trunk" : "MSC"} ${peer.name}`;
+  call.describePeer(name, kind === "msc");
+  const full = {
+    value: CAUSE.noCircuitAvailable,
+    reason: `${name} has its limit of ${peer.maxCalls} calls.`,
+  };
   const setup = {
     called: call.called,
     calling: call.calling ?? "",
-    withheld: /\b(id|user|header)\b/i.test(privacy),
-    origin,
+    withheld: call.withheld,
     offer: { sdp: call.sdp, formats: call.offer },
-    ...(isError(header) && { fault: { value: CAUSE.invalidMandatoryInformation, reason: header.error } }),
+    ...(kind === "trunk" ? fromTrunk(call, peer) : fromMsc(call, peer)),
+    ...(beyondLimit && { fault: full }),
   };
-  return onSetup(setup, new SipCaller(call));
+  return onSetup(setup, new SipCaller(call, kind === "trunk" ? peer.codecs : []));
 }

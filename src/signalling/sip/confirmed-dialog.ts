@@ -3,14 +3,18 @@
 import { Core } from "sip.js";
 import { CAUSE, type Cause } from "../../../codecs/cause.js";
 import { readGsmHeader, writeGsmHeader } from "../../../codecs/sip/bearer-headers.js";
-import { causeInReason } from "../../../codecs/sip/q850.js";
+import { isupOf } from "../../../codecs/sip/body.js";
+import { causeGivenIn } from "../../../codecs/sip/q850.js";
 import type { PartyCommand } from "../../core/call/party.js";
 import type { CallCore, DialogDelegate } from "./call-core.js";
 import type { Call } from "./call.js";
 import { CODECS, firstFormatsIn } from "./offer-answer.js";
+import { Refresher } from "./refresher.js";
+import { sendRequest } from "./request.js";
 import { ALLOW, reasonHeader } from "./screening.js";
 import { OwnMedia, PassedMedia, type SessionMedia } from "./session-media.js";
-import { sdpBody, sourceOf } from "./sipjs-messages.js";
+import { answerTimer, SessionTimer, type Agreement } from "./session-timer.js";
+import { contentOf, sdpBody, sourceOf } from "./sipjs-messages.js";
 import { backOff } from "./timers.js";
 
 /** A re-INVITE or an UPDATE. */
@@ -25,35 +29,60 @@ export interface DialogParts {
   readonly mayModify: boolean;
   /** The subject of a sentence, such as "Trunk pstn". */
   readonly peerName: string;
+  readonly weCalled: boolean;
+  /** The call is SIP-I. */
+  readonly isup: boolean;
+  readonly allowsUpdate: boolean;
+  readonly agreement: Agreement | undefined;
+  /** Our 2xx held the first offer. */
+  readonly answerDue?: boolean;
 }
 
 /** The cause of a BYE or CANCEL (RFC 3398 8.2.6.1). */
 export const causeOfRequest = (request: Core.IncomingRequestMessage): number =>
-  causeInReason(sourceOf(request).headers) ?? CAUSE.normalClearing;
+  causeGivenIn(sourceOf(request)) ?? CAUSE.normalClearing;
 
-export function sendBye(session: Core.Session, cause: number): void {
-  session.bye(undefined, { extraHeaders: [reasonHeader(cause)] });
+export function sendBye(core: CallCore, dialog: Core.SessionDialog, cause: number, isup = false): void {
+  const content = contentOf({ isup: isup ? { type: "REL", cause } : undefined }, [reasonHeader(cause)]);
+  sendRequest(core, () => dialog.createOutgoingRequestMessage("BYE", content));
+  dialog.dispose();
 }
 
 export class ConfirmedDialog implements DialogDelegate {
   /** A callee may not send BYE until its 2xx is acknowledged or has timed out (15). */
   private awaitingFirstAck: boolean;
   private heldBye: Cause | undefined;
-  /** Our 2xx to a re-INVITE held an offer, so the ACK brings the answer. */
-  private awaitingAnswer = false;
+  /** Our 2xx held an offer, so the ACK brings the answer. */
+  private awaitingAnswer: boolean;
+  private readonly timer: SessionTimer;
+  private readonly refresher: Refresher;
   /** The MODIFY that call control is being asked about. */
   private modifying: Refresh | undefined;
 
   constructor(private readonly parts: DialogParts) {
     this.awaitingFirstAck = parts.dialog.sessionState === Core.SessionState.AckWait;
+    this.awaitingAnswer = parts.answerDue ?? false;
     parts.dialog.delegate = this;
+    this.timer = new SessionTimer(
+      () => this.refresher.refresh(),
+      (interval) => {
+        const reason = `${parts.peerName} let the session timer of ${interval} s run out with no refresh.`;
+        parts.call.fail({ value: CAUSE.recoveryOnTimerExpiry, reason });
+      },
+    );
+    this.refresher = new Refresher(parts, this.timer, parts.allowsUpdate, (answer) =>
+      this.takeAnswer(answer),
+    );
+    this.timer.restart(parts.agreement);
   }
 
   command(command: PartyCommand): void {
     const { media } = this.parts;
     const request = this.modifying;
-    // We send no re-INVITE, so a peer learns of a changed description only when it next sends one.
-    if (command.type === "sdp" && media instanceof PassedMedia) media.local = command.sdp;
+    if (command.type === "sdp" && media instanceof PassedMedia && command.sdp !== media.local) {
+      media.local = command.sdp;
+      this.refresher.offer();
+    }
     if (command.type === "reject-modify" && request) this.refuse(request, command.cause.value);
     if (command.type === "accept-modify" && request && media instanceof OwnMedia) {
       this.modifying = undefined;
@@ -63,24 +92,26 @@ export class ConfirmedDialog implements DialogDelegate {
   }
 
   hangUp(cause: Cause): void {
+    const { core, dialog, isup } = this.parts;
+    this.stopTimers();
     if (this.awaitingFirstAck) this.heldBye = cause;
-    else if (this.alive()) sendBye(this.parts.dialog, cause.value);
+    else if (this.alive()) sendBye(core, dialog, cause.value, isup);
   }
 
   onBye(request: Core.IncomingByeRequest): void {
-    request.accept();
+    this.stopTimers();
+    const released = isupOf(sourceOf(request.message)) !== undefined;
+    request.accept({ statusCode: 200, ...contentOf({ isup: released ? { type: "RLC" } : undefined }) });
     const reason = `${this.parts.peerName} hung up.`;
     this.parts.call.left({ value: causeOfRequest(request.message), reason });
   }
 
   onAck({ message }: Core.IncomingAckRequest): void {
-    if (this.awaitingFirstAck) {
-      this.endFirstAckWait();
-      this.parts.call.emit({ type: "connected" });
-    } else if (this.awaitingAnswer) {
-      this.awaitingAnswer = false;
-      if (message.body) this.takeAnswer(message.body);
-    }
+    const [first, due] = [this.awaitingFirstAck, this.awaitingAnswer];
+    this.awaitingAnswer = false;
+    if (first) this.endFirstAckWait();
+    if (due && (first || message.body)) this.takeAnswer(message.body);
+    if (first) this.parts.call.emit({ type: "connected" });
   }
 
   onAckTimeout(): void {
@@ -113,8 +144,14 @@ export class ConfirmedDialog implements DialogDelegate {
 
   onUpdate(request: Core.UserAgentServer): void {
     if (!request.message.body) this.accept(request);
-    else if (this.awaitingAnswer) request.reject({ statusCode: 491 });
+    else if (this.awaitingAnswer || this.parts.dialog.reinviteUserAgentClient)
+      request.reject({ statusCode: 491 });
     else this.answerOffer(request);
+  }
+
+  private stopTimers(): void {
+    this.timer.restart(undefined);
+    this.refresher.stop();
   }
 
   private alive(): boolean {
@@ -132,7 +169,9 @@ export class ConfirmedDialog implements DialogDelegate {
   }
 
   private accept(request: Refresh, sdp?: string, headers: readonly string[] = []): void {
-    const extraHeaders = [`Contact: ${this.parts.core.contact}`, ALLOW, ...headers];
+    const { agreement, headers: timing } = answerTimer(sourceOf(request.message));
+    if (!this.heldBye) this.timer.restart(agreement);
+    const extraHeaders = [`Contact: ${this.parts.core.contact}`, ALLOW, ...timing, ...headers];
     request.accept({ statusCode: 200, extraHeaders, ...(sdp !== undefined && { body: sdpBody(sdp) }) });
   }
 
@@ -172,7 +211,7 @@ export class ConfirmedDialog implements DialogDelegate {
   private takeAnswer(answer: string): void {
     const exchange = this.parts.media.take(answer, false);
     if ("error" in exchange) {
-      const reason = `${this.parts.peerName} changed to an SDP that cannot be used: ${exchange.error}.`;
+      const reason = `${this.parts.peerName} answered with an SDP that cannot be used: ${exchange.error}.`;
       this.parts.call.fail({ value: CAUSE.incompatibleDestination, reason });
     } else if (exchange.event) this.parts.call.emit(exchange.event);
   }

@@ -1,29 +1,41 @@
-/** The SIP side of the gateway: its sockets, and the table that takes each message to its call. */
+/** SIP's sockets, and the table that takes each message to its call. */
 
 import { setImmediate } from "node:timers/promises";
 import type { Logger } from "pino";
 import { Core } from "sip.js";
 import { CAUSE } from "../../../codecs/cause.js";
 import { hostPort } from "../../../codecs/sip/address.js";
-import { parseMessage, type SipRequest } from "../../../codecs/sip/message.js";
-import { responseHop, stampVia, type Hop, type Reply } from "../../../codecs/sip/response.js";
+import { parseMessage, type Answerable, type SipRequest } from "../../../codecs/sip/message.js";
+import { responseHop, stampVia, type Reply } from "../../../codecs/sip/response.js";
 import type { Dial, Party, PartyListener } from "../../core/call/party.js";
-import type { SipAddress } from "../../core/routing/route.js";
+import type { SipSettings } from "../../core/routing/peer-options.js";
+import type { SipAddress, SipPeer } from "../../core/routing/route.js";
 import { CallCore } from "./call-core.js";
-import type { Call } from "./call.js";
+import { CallTable, type DialContext } from "./context.js";
 import { AnsweringCall, type InviteHandler } from "./incoming-call.js";
 import { LIMITS } from "./limits.js";
-import type { Link } from "./next-hop.js";
-import { OutgoingCall, type DialContext } from "./outgoing-call.js";
+import type { Link } from "./link.js";
+import { Locator } from "./locator.js";
+import { firstHopOf, type Network, type Path } from "./next-hop.js";
+import { OutgoingCall } from "./outgoing-call.js";
 import { REPLY, replyStateless, screen } from "./screening.js";
-import { UdpSocket } from "./udp.js";
+import { tooBrief } from "./session-timer.js";
+import type { Standing } from "./streams.js";
+import { Transports } from "./transports.js";
 
-export interface SipOptions {
-  /** Port 0 takes any free port. */
-  readonly listen: readonly SipAddress[];
+export interface Admitted {
+  readonly peer: SipPeer;
+  readonly onInvite: InviteHandler;
+}
+
+/** A listening port of 0 takes any free one. */
+export interface SipOptions extends SipSettings, Partial<Network> {
   readonly log: Logger;
-  /** Gives the handler for a call from this source, or nothing to refuse it. Without it, all are refused. */
-  readonly admit?: (source: Hop) => InviteHandler | undefined;
+  /** Says whose call this is, or refuses it. Without it, all are refused. */
+  readonly admit?: (request: SipRequest, link: Link) => Admitted | Reply;
+  readonly standingOf?: (address: string) => Standing;
+  /** While it holds, OPTIONS gets 503. */
+  readonly unavailable?: () => boolean;
   /** Replaces `LIMITS.cores`. */
   readonly maxCores?: number;
 }
@@ -33,37 +45,45 @@ const KEEP_ALIVE = /^[\r\n\0 ]*$/;
 
 export class SipEndpoint {
   private readonly cores = new Map<string, CallCore>();
-  private readonly context: DialContext;
+  readonly context: DialContext;
+  private readonly transports: Transports;
+  private readonly network: Network;
   private readonly loggerFactory = new Core.LoggerFactory();
   private closing: Promise<void> | undefined;
   /** Set while `close` waits for the peers. */
   private afterMessage: (() => void) | undefined;
 
-  private constructor(
-    private readonly sockets: readonly UdpSocket[],
-    private readonly options: SipOptions,
-  ) {
-    const { log } = options;
-    const createCore = (callId: string, link: Link): CallCore | undefined => this.createCore(callId, link);
-    this.context = { log, sockets, calls: new Set<Call>(), createCore };
+  private constructor(private readonly options: SipOptions) {
+    const {
+      log,
+      locator = new Locator(options.dns),
+      owns = () => false,
+      standingOf = () => "peer",
+    } = options;
+    this.network = { locator, owns };
+    this.transports = new Transports(options, log, (text, link) => this.receive(text, link), standingOf);
+    this.context = {
+      log,
+      calls: new CallTable(),
+      down: new Set(),
+      linksTo: async (peer) =>
+        this.transports.linksTo(firstHopOf(peer), await locator.locate(firstHopOf(peer))),
+      createCore: (callId, path, forErrand) => this.createCore(callId, path, forErrand),
+    };
     this.loggerFactory.builtinEnabled = false;
+    // sip.js would write whole messages, with their credentials.
+    this.loggerFactory.level = Core.Levels.error;
     this.loggerFactory.connector = (_level, category, _label, text) => log.trace({ category }, String(text));
-    for (const socket of sockets) socket.onMessage((text, source) => this.receive(socket, text, source));
   }
 
   static async open(options: SipOptions): Promise<SipEndpoint> {
-    const sockets: UdpSocket[] = [];
-    try {
-      for (const address of options.listen) sockets.push(await UdpSocket.bind(address, options.log));
-    } catch (error) {
-      await Promise.all(sockets.map((socket) => socket.close()));
-      throw error;
-    }
-    return new SipEndpoint(sockets, options);
+    const endpoint = new SipEndpoint(options);
+    await endpoint.transports.listen();
+    return endpoint;
   }
 
   get addresses(): SipAddress[] {
-    return this.sockets.map((socket) => socket.address);
+    return this.transports.addresses;
   }
 
   /** The number of Call-IDs that hold state. */
@@ -86,7 +106,7 @@ export class SipEndpoint {
 
   private async shutDown(): Promise<void> {
     const cause = { value: CAUSE.temporaryFailure, reason: "The SIP side is shutting down." };
-    for (const call of [...this.context.calls]) call.fail(cause);
+    for (const call of this.context.calls.all()) call.fail(cause);
 
     await new Promise<void>((resolve) => {
       const waiting = new Set(this.cores.values());
@@ -104,93 +124,107 @@ export class SipEndpoint {
     for (const core of this.cores.values()) core.dispose();
     // A datagram leaves on a later tick than its `send`.
     await setImmediate();
-    await Promise.all(this.sockets.map((socket) => socket.close()));
+    this.network.locator.close();
+    await this.transports.close();
   }
 
   private get accepting(): boolean {
     return !this.closing && this.cores.size < (this.options.maxCores ?? LIMITS.cores);
   }
 
-  private createCore(callId: string, link: Link): CallCore | undefined {
-    if (!this.accepting) return undefined;
-    const core = new CallCore(callId, link, this.loggerFactory, () => this.cores.delete(callId));
+  private createCore(callId: string, path: Path, forErrand = false): CallCore | undefined {
+    if (forErrand ? this.closing : !this.accepting) return undefined;
+    this.cores.get(callId)?.dispose();
+    const core = new CallCore(callId, path, this.network, this.loggerFactory, () =>
+      this.cores.delete(callId),
+    );
     this.cores.set(callId, core);
     return core;
   }
 
-  private receive(socket: UdpSocket, text: string, source: Hop): void {
+  private receive(text: string, link: Link): void {
     try {
-      if (!KEEP_ALIVE.test(text)) this.dispatch(socket, text, source);
+      if (!KEEP_ALIVE.test(text)) this.dispatch(text, link);
     } catch (error) {
-      const from = hostPort(source.address, source.port);
+      const from = hostPort(link.peer.address, link.peer.port);
       this.options.log.error({ err: error, from }, "A SIP message could not be handled");
     }
     this.afterMessage?.();
   }
 
-  private dispatch(socket: UdpSocket, text: string, source: Hop): void {
+  private dispatch(text: string, link: Link): void {
     const message = parseMessage(text);
     const tooLarge = text.length > LIMITS.messageBytes;
     if (message.kind === "malformed" || tooLarge) {
-      const reply = message.kind === "malformed" ? { status: 400, phrase: message.error } : REPLY.tooLarge;
-      const from = hostPort(source.address, source.port);
+      const reply =
+        tooLarge || message.kind !== "malformed" ? REPLY.tooLarge : { status: 400, phrase: message.error };
+      const from = hostPort(link.peer.address, link.peer.port);
       this.options.log.debug({ from, error: reply.phrase }, "Bad SIP message");
-      if (message.kind === "request") replyStateless(socket, stampVia(message, source), reply);
-      else if (message.kind === "malformed" && message.request) {
-        replyStateless(socket, stampVia(message.request, source), reply);
-      }
+      const answerable =
+        message.kind === "malformed" ? message.request : message.kind === "request" && message;
+      const request = answerable && stampVia(answerable, link.peer);
+      if (request) replyStateless(wayBack(request, link), request, reply);
     } else if (message.kind === "response") this.cores.get(message.callId)?.receiveResponse(message);
     else {
-      const request = stampVia(message, source);
-      const reply = screen(request) ?? this.route(socket, request, source);
-      if (reply) replyStateless(socket, request, reply);
+      const request = stampVia(message, link.peer);
+      const reply = screen(request) ?? this.route(request, link);
+      if (reply) replyStateless(wayBack(request, link), request, reply);
     }
   }
 
   /** Returns the reply if no call takes the request. */
-  private route(socket: UdpSocket, request: SipRequest, source: Hop): Reply | undefined {
+  private route(request: SipRequest, link: Link): Reply | undefined {
     const inDialog = request.to.params.has("tag");
     // OPTIONS gets what an INVITE would, as far as load goes (RFC 3261 11.2).
     if (request.method === "OPTIONS" && !inDialog)
-      return this.accepting ? REPLY.capabilities : REPLY.unavailable;
+      return this.accepting && !this.options.unavailable?.() ? REPLY.capabilities : REPLY.unavailable;
 
     const known = this.cores.get(request.callId);
-    // A second attempt under a known Call-ID goes to the handler of the first, so its sender is checked too.
-    if (
-      known &&
-      request.method === "INVITE" &&
-      !inDialog &&
-      known.agent.delegate.onInvite &&
-      !this.options.admit?.(source)
-    )
-      return REPLY.forbidden;
-    if (known) return known.receiveRequest(request);
-    if (request.method !== "INVITE" || inDialog) return REPLY.unknown;
+    const isNewCall = request.method === "INVITE" && !inDialog && !known?.knows(request);
+    if (!isNewCall) return known ? known.receiveRequest(request, wayBack(request, link)) : REPLY.unknown;
+    // One of our own requests has come back.
+    if (known && !known.agent.delegate.onInvite) return REPLY.loop;
 
-    const onInvite = this.options.admit?.(source);
-    if (!onInvite) return REPLY.forbidden;
-    const link = { socket, peer: responseHop(request.via) };
-    const core = this.createCore(request.callId, link);
+    const admitted = this.options.admit?.(request, link) ?? REPLY.forbidden;
+    if ("status" in admitted) return admitted;
+    link.keep();
+    // A second attempt under a known Call-ID has to be the same peer's.
+    if (known && known.peer !== admitted.peer) return REPLY.forbidden;
+    return (
+      tooBrief(request) ?? this.takeCall(request, wayBack(request, link, admitted.peer), admitted, known)
+    );
+  }
+
+  private takeCall(
+    request: SipRequest,
+    link: Link,
+    { peer, onInvite }: Admitted,
+    known?: CallCore,
+  ): Reply | undefined {
+    const core = this.closing ? undefined : (known ?? this.createCore(request.callId, { peer, link }));
     if (!core) return REPLY.unavailable;
-    core.agent.delegate.onInvite = (invite) =>
-      this.present(new AnsweringCall(invite, core, this.context), link, onInvite);
+    core.agent.delegate.onInvite = (invite) => {
+      const call = new AnsweringCall(invite, core, this.context);
+      call.present(onInvite).catch((error: unknown) => {
+        const failure = { value: CAUSE.temporaryFailure, reason: "The incoming call could not be taken." };
+        this.options.log[link.broken ? "debug" : "error"]({ err: error }, failure.reason);
+        call.clear(failure);
+      });
+    };
     try {
-      return core.receiveRequest(request);
+      return core.receiveRequest(request, link);
     } finally {
       core.disposeIfEmpty();
     }
   }
+}
 
-  private present(call: AnsweringCall, link: Link, onInvite: InviteHandler): void {
-    const failure = { value: CAUSE.temporaryFailure, reason: "The incoming call could not be taken." };
-    // A second attempt under a known Call-ID needs no new core, so nothing has stopped it yet.
-    if (this.closing) {
-      call.clear(failure);
-      return;
-    }
-    call.present(link, onInvite).catch((error: unknown) => {
-      this.options.log.error({ err: error }, failure.reason);
-      call.clear(failure);
-    });
-  }
+/**
+ * RFC 3261 18.2.2. On a stream that is the request's connection. Only an admitted peer is worth a new one if it has
+ * closed, and that goes to the port that the peer listens on.
+ */
+function wayBack({ via }: Answerable, link: Link, peer?: SipPeer): Link {
+  if (link.transport === "udp") return link.towards(responseHop(via));
+  const port = via.port ?? (link.transport === "tls" ? 5061 : 5060);
+  return peer ? link.towards({ address: link.peer.address, port }, firstHopOf(peer).host) : link;
 }

@@ -1,4 +1,3 @@
-export { presentCaller } from "./caller.js";
-export { SipEndpoint, type SipOptions } from "./endpoint.js";
-export type { IncomingCall, InviteHandler } from "./incoming-call.js";
-export { PeerTable } from "./peers.js";
+export { SipEndpoint } from "./endpoint.js";
+export type { IncomingCall } from "./incoming-call.js";
+export { SipSide } from "./side.js";

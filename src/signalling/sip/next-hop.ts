@@ -1,40 +1,66 @@
-/** Chooses the address and the socket by which a trunk is reached. */
+/** Where a request goes (RFC 3261 8.1.2, 12.2.1.1). */
 
-import type { LookupAddress } from "node:dns";
-import { lookup } from "node:dns/promises";
 import { isIP } from "node:net";
-import { isUnspecified } from "../../../codecs/sip/address.js";
-import type { Hop } from "../../../codecs/sip/response.js";
-import type { SipAddress } from "../../core/routing/route.js";
-import { errorText, sourceAddressTowards, type UdpSocket } from "./udp.js";
+import { hostPort, targetOf } from "../../../codecs/sip/address.js";
+import { parseNameAddr } from "../../../codecs/sip/fields.js";
+import { header, type SipRequest } from "../../../codecs/sip/message.js";
+import type { SipAddress, SipPeer } from "../../core/routing/route.js";
+import type { Link } from "./link.js";
+import type { Locator } from "./locator.js";
 
-/** Where a call's requests go, and the socket that all its messages leave by. */
-export interface Link {
-  readonly socket: UdpSocket;
-  readonly peer: Hop;
+/** The way to the peer of one Call-ID. */
+export interface Path {
+  readonly peer: SipPeer;
+  /** By which the first request went or came. */
+  readonly link: Link;
 }
 
-async function addressesOf(host: string): Promise<LookupAddress[]> {
-  try {
-    return await lookup(host, { all: true });
-  } catch (error) {
-    throw new Error(`its name ${host} does not resolve (${errorText(error)})`, { cause: error });
-  }
+export interface Network {
+  readonly locator: Locator;
+  /** Whether an address is the peer's own, or one that it is allowed. */
+  readonly owns: (peer: SipPeer, address: string) => boolean;
 }
 
-/** Rejects with a clause about the trunk. */
-export async function findLink({ host, port }: SipAddress, sockets: readonly UdpSocket[]): Promise<Link> {
-  for (const { address, family } of await addressesOf(host)) {
-    const peer = { address, port };
-    const [first, ...others] = sockets.filter((socket) => isIP(socket.address.host) === family);
-    if (!first) continue;
-    if (others.length === 0) return { socket: first, peer };
+export const firstHopOf = ({ proxy, peer }: SipPeer): SipAddress => proxy ?? peer;
 
-    const source = await sourceAddressTowards(peer);
-    const routed = [first, ...others].find(
-      ({ address: own }) => own.host === source || isUnspecified(own.host),
-    );
-    return { socket: routed ?? first, peer };
-  }
-  throw new Error(`no SIP listening address has the IP version of ${host}`);
+export const transportParam = ({ transport }: Pick<SipAddress, "transport">): string =>
+  transport === "udp" ? "" : `;transport=${transport}`;
+
+/** As it stands in a URI. A port would keep the next server from using SRV. */
+export const domainOf = ({ host, port, defaultPort }: SipAddress): string =>
+  defaultPort ? host : hostPort(host, port);
+
+/** The route set that an outbound proxy gives a first request (8.1.1.1). */
+export const preloadedRoute = ({ proxy }: SipPeer): string[] =>
+  proxy ? [`<sip:${domainOf(proxy)}${transportParam(proxy)};lr>`] : [];
+
+/**
+ * A request in a dialog follows its Route or Contact, but only to the peer's own addresses. So a peer
+ * cannot aim us at a third party, and one that names its address behind a NAT is still reached.
+ */
+export async function linkInDialog(
+  request: SipRequest,
+  { peer, link }: Path,
+  network: Network,
+): Promise<Link> {
+  const route = header(request, "route");
+  const target = targetOf(route === undefined ? request.uri : (parseNameAddr(route)?.uri ?? ""));
+  if (peer.proxy || peer.latch || target?.transport !== link.transport) return link;
+  const { host, port } = target;
+  // Another server under the trunk's name would not know the dialog.
+  if (host === peer.peer.host && !isIP(host) && (port === undefined || port === link.peer.port)) return link;
+
+  const { transport } = link;
+  const address = {
+    transport,
+    host,
+    port: port ?? (transport === "tls" ? 5061 : 5060),
+    defaultPort: port === undefined,
+  };
+  const hops = await network.locator.locate(address).catch(() => []);
+  const own = hops.find(
+    ({ address: each }) =>
+      each === link.peer.address || (isIP(each) === isIP(link.peer.address) && network.owns(peer, each)),
+  );
+  return own ? link.towards(own, isIP(host) ? undefined : host) : link;
 }

@@ -2,7 +2,14 @@
 
 import { randomInt } from "node:crypto";
 import { isUnspecified } from "../../../codecs/sip/address.js";
-import { readSdp, writeSdp, writeSdpAnswer, type SdpError, type SdpStream } from "../../../codecs/sip/sdp.js";
+import {
+  isCompressing,
+  readSdp,
+  writeSdp,
+  writeSdpAnswer,
+  type SdpError,
+  type SdpStream,
+} from "../../../codecs/sip/sdp.js";
 import type { Codec, Endpoint, RemoteMedia } from "../../core/call/party.js";
 
 type Format = Pick<RemoteMedia, "codec" | "payloadType">;
@@ -22,7 +29,8 @@ export function formatsIn(sdp: string, codecs: readonly Codec[]): RemoteMedia[] 
   });
   if (usable.length > 0) return usable;
   const theirs = stream.formats.slice(0, 8).map(({ codec }) => codec.slice(0, 20));
-  return { error: `it has ${theirs.join(", ")} where the call needs ${codecs.join(" or ")}` };
+  const why = theirs.some(isCompressing) ? ", since a codec that compresses speech destroys data" : "";
+  return { error: `it has ${theirs.join(", ")} where the call needs ${codecs.join(" or ")}${why}` };
 }
 
 /** The stream of a description that sets media up, which must say where to send. */
@@ -40,13 +48,23 @@ export function firstFormatsIn(sdp: string, codecs: readonly Codec[]): RemoteMed
   return "error" in stream ? stream : formatsIn(sdp, codecs);
 }
 
+export interface MediaStyle {
+  /** It stands in for our own. */
+  readonly publicAddress?: string | undefined;
+  /** G.711 carries a modem (V.152). */
+  readonly voiceBandData: boolean;
+}
+
 export class LocalDescription {
   private readonly sessionId = randomInt(1, 2 ** 31);
   private version = 0;
   private last = "";
   private lastOffer: string | undefined;
 
-  constructor(private readonly media: Endpoint) {}
+  constructor(
+    private readonly media: Endpoint,
+    private readonly style: MediaStyle,
+  ) {}
 
   firstOffer(codecs: readonly Codec[]): string {
     return this.write(codecs.map((codec) => ({ codec, payloadType: PAYLOAD_TYPE[codec] })));
@@ -65,7 +83,15 @@ export class LocalDescription {
   /** The version goes up only when the text changes (8). */
   private write(formats: readonly Format[], offer?: string): string {
     const text = (): string => {
-      const session = { ...this.media, formats, sessionId: this.sessionId, version: this.version };
+      const { publicAddress: address = this.media.address, voiceBandData } = this.style;
+      const session = {
+        ...this.media,
+        address,
+        voiceBandData,
+        formats,
+        sessionId: this.sessionId,
+        version: this.version,
+      };
       return offer === undefined ? writeSdp(session) : writeSdpAnswer(session, offer);
     };
     if (text() !== this.last) {

@@ -1,80 +1,160 @@
-/** Tells which trunk or MSC a request comes from. Nobody else may place a call. */
+/** Tells which trunk or MSC a call comes from. Nobody else may place one. */
 
-import { lookup } from "node:dns/promises";
-import { isIP, SocketAddress } from "node:net";
+import { BlockList, isIPv6 } from "node:net";
 import type { Logger } from "pino";
 import { hostPort } from "../../../codecs/sip/address.js";
-import type { Hop } from "../../../codecs/sip/response.js";
+import type { SipRequest } from "../../../codecs/sip/message.js";
+import { numberOf } from "../../../codecs/sip/number.js";
+import type { Reply } from "../../../codecs/sip/response.js";
 import type { SipPeer, Trunk } from "../../core/routing/route.js";
+import { Challenger, credentialsIn } from "./challenger.js";
+import { LIMITS } from "./limits.js";
+import type { Link } from "./link.js";
+import type { Locator } from "./locator.js";
+import { firstHopOf } from "./next-hop.js";
+import { REPLY } from "./screening.js";
+import type { Standing } from "./streams.js";
 
-/** Names are looked up in the background, so that no request can cause a look-up. */
-const REFRESH_MS = 60_000;
-/** Each stranger is logged once, until this many have been. */
-const MAX_STRANGERS = 256;
+/** Each refused source is logged once, until this many have been. */
+const MAX_WARNINGS = 256;
 
 export type KnownPeer =
   { readonly kind: "trunk"; readonly peer: Trunk } | { readonly kind: "msc"; readonly peer: SipPeer };
 
-/** In the form in which a socket reports a source. */
-function canonical(address: string): string {
-  const family = isIP(address) === 6 ? "ipv6" : "ipv4";
-  return new SocketAddress({ address, family }).address.replace(/^::ffff:(?=\d+\.)/, "");
+const familyOf = (address: string): "ipv4" | "ipv6" => (isIPv6(address) ? "ipv6" : "ipv4");
+
+class Entry {
+  /** The ports at each of its addresses. */
+  hops = new Map<string, number[]>();
+  private readonly allowed: BlockList | undefined;
+  private credit: number;
+  private creditedAt = performance.now();
+
+  constructor(readonly known: KnownPeer) {
+    const { allow, callRate = LIMITS.callRate } = known.peer;
+    this.allowed = allow && new BlockList();
+    for (const { address, prefix } of allow ?? [])
+      this.allowed?.addSubnet(address, prefix, familyOf(address));
+    this.credit = callRate;
+  }
+
+  owns(address: string): boolean {
+    return this.hops.has(address) || (this.allowed?.check(address, familyOf(address)) ?? false);
+  }
+
+  /** Whether a call from there could be this peer's. */
+  mayCallFrom(address: string): boolean {
+    return this.owns(address) || (this.known.peer.challenge !== undefined && !this.allowed);
+  }
+
+  /** A second's calls may come at once. */
+  withinRate(): boolean {
+    const { callRate = LIMITS.callRate } = this.known.peer;
+    const now = performance.now();
+    this.credit = Math.min(callRate, this.credit + (callRate * (now - this.creditedAt)) / 1000);
+    this.creditedAt = now;
+    return this.credit >= 1 && this.credit-- > 0;
+  }
 }
 
 export class PeerTable {
-  private readonly addresses = new Map<KnownPeer, readonly string[]>();
-  private readonly strangers = new Set<string>();
+  private readonly entries: ReadonlyMap<SipPeer, Entry>;
+  private readonly challenger = new Challenger();
+  private readonly warned = new Set<string>();
   private readonly timer: NodeJS.Timeout;
 
   constructor(
-    trunks: readonly Trunk[],
-    mscs: readonly SipPeer[],
+    known: readonly KnownPeer[],
+    private readonly locator: Locator,
     private readonly log: Logger,
   ) {
-    const known: KnownPeer[] = [
-      ...trunks.map((peer) => ({ kind: "trunk", peer }) as const),
-      ...mscs.map((peer) => ({ kind: "msc", peer }) as const),
-    ];
-    for (const each of known) {
-      const { host } = each.peer.peer;
-      this.addresses.set(each, isIP(host) ? [canonical(host)] : []);
-    }
+    this.entries = new Map(known.map((each) => [each.peer, new Entry(each)]));
+    // Names are looked up in the background, so that no stranger's request can cause a look-up.
     this.refresh();
-    this.timer = setInterval(() => this.refresh(), REFRESH_MS).unref();
+    this.timer = setInterval(() => this.refresh(), LIMITS.nameCacheMs / 2).unref();
   }
 
-  /** The port decides only between peers that share an address, since many send from another than they listen on. */
-  find({ address, port }: Hop): KnownPeer | undefined {
-    const source = canonical(address);
-    const there = [...this.addresses].flatMap(([known, addresses]) =>
-      addresses.includes(source) ? [known] : [],
+  owns(peer: SipPeer, address: string): boolean {
+    return this.entries.get(peer)?.owns(address) ?? false;
+  }
+
+  standingOf(address: string): Standing {
+    const entries = [...this.entries.values()];
+    if (entries.some((entry) => entry.owns(address))) return "peer";
+    if (entries.some((entry) => entry.mayCallFrom(address))) return "stranger";
+    this.warnOnce(
+      address,
+      `Connections from ${address} are refused: it is neither a trunk nor in mobile.peers.`,
     );
-    const found = there.find(({ peer }) => peer.peer.port === port) ?? there[0];
-    if (!found && this.strangers.size < MAX_STRANGERS && !this.strangers.has(source)) {
-      this.strangers.add(source);
-      this.log.warn(
-        `Calls from ${hostPort(source, port)} are refused: it is neither a trunk nor in mobile.peers.`,
-      );
-    }
-    return found;
+    return "barred";
+  }
+
+  /** The peer that an INVITE comes from, or its refusal. */
+  identify(request: SipRequest, link: Link): KnownPeer | Reply {
+    const found = this.find(request, link);
+    if (!(found instanceof Entry)) return found;
+    if (found.withinRate()) return found.known;
+    this.warnOnce(
+      `rate ${found.known.peer.name}`,
+      `Calls from ${found.known.peer.name} beyond its callRate are refused.`,
+    );
+    return REPLY.unavailable;
   }
 
   close(): void {
     clearInterval(this.timer);
   }
 
+  private find(request: SipRequest, { transport, peer: { address, port } }: Link): Entry | Reply {
+    const there = [...this.entries.values()].filter((entry) => entry.mayCallFrom(address));
+    // UDP's source can be forged, so a peer on TLS must not be taken on anything less.
+    const possible = there.filter(
+      ({ known }) => transport === "tls" || firstHopOf(known.peer).transport !== "tls",
+    );
+    const asking = possible.filter(({ known }) => known.peer.challenge);
+    const credentials = asking.length > 0 ? credentialsIn(request) : undefined;
+
+    // Several may share an address. Then the account decides, or the port, though many send from another.
+    const best =
+      possible.find(({ known: { peer } }) => peer.register && peer.username === numberOf(request.uri)) ??
+      possible.find(({ hops }) => hops.get(address)?.includes(port)) ??
+      possible.find(({ known }) => !known.peer.challenge);
+    if (best && !best.known.peer.challenge && !credentials) return best;
+
+    const from = `Calls from ${hostPort(address, port)} are refused`;
+    if (asking.length === 0) {
+      const why = there.length > 0 ? "its trunk is on TLS" : "it is neither a trunk nor in mobile.peers";
+      this.warnOnce(address, `${from}: ${why}.`);
+      return REPLY.forbidden;
+    }
+    const peers = asking.map(({ known }) => known.peer);
+    if (!credentials) return this.challenger.challenge(peers, address);
+    for (const entry of asking) {
+      const verdict = this.challenger.verify(credentials, request.method, entry.known.peer, address);
+      if (verdict !== "wrong")
+        return verdict === "right" ? entry : this.challenger.challenge(peers, address, true);
+    }
+    this.warnOnce(`password ${address}`, `${from}: its username or password is wrong.`);
+    return REPLY.forbidden;
+  }
+
+  private warnOnce(key: string, sentence: string): void {
+    if (this.warned.size >= MAX_WARNINGS || this.warned.has(key)) return;
+    this.warned.add(key);
+    this.log.warn(sentence);
+  }
+
   private refresh(): void {
-    for (const known of this.addresses.keys()) {
-      const { host } = known.peer.peer;
-      if (isIP(host)) continue;
-      lookup(host, { all: true }).then(
-        (found) =>
-          this.addresses.set(
-            known,
-            found.map(({ address }) => canonical(address)),
-          ),
+    for (const [peer, entry] of this.entries) {
+      this.locator.locate(firstHopOf(peer)).then(
+        (hops) => {
+          entry.hops = new Map();
+          for (const { address, port } of hops)
+            entry.hops.set(address, [...(entry.hops.get(address) ?? []), port]);
+        },
         // The last addresses stay in force.
-        () => this.log.debug(`The name ${host} of ${known.peer.name} does not resolve.`),
+        (error: unknown) =>
+          this.warnOnce(`name ${peer.name}`, `${peer.name} cannot be found: ${(error as Error).message}.`),
       );
     }
   }

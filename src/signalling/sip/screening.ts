@@ -2,20 +2,25 @@
 
 import { createHash } from "node:crypto";
 import { CAUSE } from "../../../codecs/cause.js";
-import { SDP_TYPE, sdpOf } from "../../../codecs/sip/body.js";
+import { isupOf, SDP_TYPE, sdpOf } from "../../../codecs/sip/body.js";
 import type { Answerable, SipRequest } from "../../../codecs/sip/message.js";
 import { reasonOf } from "../../../codecs/sip/q850.js";
-import { responseHop, writeResponse, type Reply } from "../../../codecs/sip/response.js";
-import type { UdpSocket } from "./udp.js";
+import { writeResponse, type Reply } from "../../../codecs/sip/response.js";
+import type { Link } from "./link.js";
 
-const METHODS = ["INVITE", "ACK", "CANCEL", "BYE", "OPTIONS", "UPDATE"];
+const METHODS = ["INVITE", "ACK", "CANCEL", "BYE", "OPTIONS", "UPDATE", "PRACK"];
+export const OPTION_TAGS = ["100rel", "timer"];
 export const ALLOW = `Allow: ${METHODS.join(", ")}`;
-const ACCEPT = `Accept: ${SDP_TYPE}`;
+export const ACCEPT = `Accept: ${SDP_TYPE}, application/isup, multipart/mixed`;
 
 export const reasonHeader = (cause: number): string => `Reason: ${reasonOf(cause)}`;
 
 export const REPLY = {
-  capabilities: { status: 200, phrase: "OK", headers: [ALLOW, ACCEPT] },
+  capabilities: {
+    status: 200,
+    phrase: "OK",
+    headers: [ALLOW, ACCEPT, `Supported: ${OPTION_TAGS.join(", ")}`],
+  },
   unknown: { status: 481, phrase: "Call/Transaction Does Not Exist" },
   loop: { status: 482, phrase: "Loop Detected" },
   forbidden: { status: 403, phrase: "Forbidden", headers: [reasonHeader(CAUSE.callRejected)] },
@@ -32,24 +37,25 @@ export function screen(request: SipRequest): Reply | undefined {
   const { method, headers } = request;
   if (method === "ACK" || method === "CANCEL") return undefined;
   if (!METHODS.includes(method)) return { status: 405, phrase: "Method Not Allowed", headers: [ALLOW] };
-  if (!/^(sip|tel):/i.test(request.uri)) return { status: 416, phrase: "Unsupported URI Scheme" };
+  if (!/^(sips?|tel):/i.test(request.uri)) return { status: 416, phrase: "Unsupported URI Scheme" };
 
-  const required = headers.get("require") ?? [];
+  const required = (headers.get("require") ?? []).filter((tag) => !OPTION_TAGS.includes(tag.toLowerCase()));
   if (required.length > 0) {
     return { status: 420, phrase: "Bad Extension", headers: [`Unsupported: ${required.join(", ")}`] };
   }
   if (method === "INVITE" && !request.contact) return { status: 400, phrase: "Missing or bad Contact" };
-  if ((method === "INVITE" || method === "UPDATE") && request.body !== "" && sdpOf(request) === undefined) {
+  const understood = request.body === "" || sdpOf(request) !== undefined || isupOf(request) !== undefined;
+  if ((method === "INVITE" || method === "UPDATE") && !understood) {
     return { status: 415, phrase: "Unsupported Media Type", headers: [ACCEPT] };
   }
   return undefined;
 }
 
 /** The request's Via must be stamped. An ACK is never answered. */
-export function replyStateless(socket: UdpSocket, request: Answerable, reply: Reply): void {
+export function replyStateless(link: Link, request: Answerable, reply: Reply): void {
   if (request.method === "ACK") return;
   // A repeated request must get the same tag (8.2.7).
   const identity = ["via", "call-id", "cseq"].map((name) => request.headers.get(name)?.[0]).join();
   const tag = createHash("sha256").update(identity).digest("hex").slice(0, 16);
-  void socket.send(writeResponse(request, reply, tag), responseHop(request.via));
+  void link.send(writeResponse(request, reply, tag));
 }

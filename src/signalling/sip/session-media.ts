@@ -3,13 +3,21 @@
 import { isUnspecified } from "../../../codecs/sip/address.js";
 import { readSdp, type SdpError } from "../../../codecs/sip/sdp.js";
 import type { DialMedia, PartyEvent, RemoteMedia } from "../../core/call/party.js";
-import { firstFormatsIn, firstStreamIn, formatsIn, LocalDescription } from "./offer-answer.js";
+import {
+  firstFormatsIn,
+  firstStreamIn,
+  formatsIn,
+  LocalDescription,
+  type MediaStyle,
+} from "./offer-answer.js";
+
+type MediaEvent = Extract<PartyEvent, { type: "media" | "sdp" }>;
 
 export interface Exchange {
   /** Our description. */
   readonly sdp: string;
   /** If the peer's has changed. */
-  readonly event?: Extract<PartyEvent, { type: "media" | "sdp" }> | undefined;
+  readonly event?: MediaEvent | undefined;
 }
 
 export interface SessionMedia {
@@ -19,8 +27,13 @@ export interface SessionMedia {
   take(sdp: string, isOffer: boolean): Exchange | SdpError;
 }
 
+interface SettledMedia extends SessionMedia {
+  /** The peer's media as it is now. */
+  current(): MediaEvent;
+}
+
 /** The codec stays, since a modem cannot follow a change. Only call control can have it changed. */
-export class OwnMedia implements SessionMedia {
+export class OwnMedia implements SettledMedia {
   constructor(
     private readonly local: LocalDescription,
     private remote: RemoteMedia,
@@ -43,6 +56,10 @@ export class OwnMedia implements SessionMedia {
     return { sdp: ours, event: { type: "media", remote: next } };
   }
 
+  current(): MediaEvent {
+    return { type: "media", remote: this.remote };
+  }
+
   /** Answers an offer with another codec. */
   change(remote: RemoteMedia, offer: string): string {
     this.remote = remote;
@@ -50,7 +67,7 @@ export class OwnMedia implements SessionMedia {
   }
 }
 
-export class PassedMedia implements SessionMedia {
+export class PassedMedia implements SettledMedia {
   constructor(
     /** The other party's latest description. */
     public local: string,
@@ -59,6 +76,10 @@ export class PassedMedia implements SessionMedia {
 
   offer(): string {
     return this.local;
+  }
+
+  current(): MediaEvent {
+    return { type: "sdp", sdp: this.remote };
   }
 
   take(sdp: string): Exchange | SdpError {
@@ -70,15 +91,18 @@ export class PassedMedia implements SessionMedia {
   }
 }
 
+export interface Agreed {
+  readonly media: SettledMedia;
+  readonly event: MediaEvent;
+}
+
 /** Our offer, and what becomes of its answer. */
 export interface Offer {
   readonly sdp: string;
-  answered(
-    answer: string,
-  ): { media: SessionMedia; event: Extract<PartyEvent, { type: "media" | "sdp" }> } | SdpError;
+  answered(answer: string): Agreed | SdpError;
 }
 
-export function offerOf(media: DialMedia): Offer {
+export function offerOf(media: DialMedia, style: MediaStyle): Offer {
   if ("sdp" in media) {
     const { sdp } = media;
     return {
@@ -91,7 +115,7 @@ export function offerOf(media: DialMedia): Offer {
       },
     };
   }
-  const local = new LocalDescription(media.local);
+  const local = new LocalDescription(media.local, style);
   return {
     sdp: local.firstOffer(media.codecs),
     answered(answer) {
@@ -101,4 +125,30 @@ export function offerOf(media: DialMedia): Offer {
       return { media: new OwnMedia(local, remote), event: { type: "media", remote } };
     },
   };
+}
+
+/** The media of an INVITE without SDP: our response has the offer, and the PRACK or ACK the answer (RFC 3261 13.2.1). */
+export class LateMedia implements SessionMedia {
+  private readonly first: Offer;
+  private settled: SessionMedia | undefined;
+
+  constructor(media: DialMedia, style: MediaStyle) {
+    this.first = offerOf(media, style);
+  }
+
+  get answered(): boolean {
+    return this.settled !== undefined;
+  }
+
+  offer(): string {
+    return this.settled?.offer() ?? this.first.sdp;
+  }
+
+  take(sdp: string, isOffer: boolean): Exchange | SdpError {
+    if (this.settled) return this.settled.take(sdp, isOffer);
+    const agreed = this.first.answered(sdp);
+    if ("error" in agreed) return agreed;
+    this.settled = agreed.media;
+    return { sdp: "", event: agreed.event };
+  }
 }

@@ -1,7 +1,7 @@
 /** Presents our parsed messages to sip.js, so that its own slow and fragile parser never runs. */
 
 import { Core } from "sip.js";
-import { SDP_TYPE, sdpOf } from "../../../codecs/sip/body.js";
+import { SDP_TYPE, sdpOf, writeBody, type BodyParts } from "../../../codecs/sip/body.js";
 import type { NameAddr } from "../../../codecs/sip/fields.js";
 import type { SipRequest, SipResponse } from "../../../codecs/sip/message.js";
 
@@ -32,6 +32,18 @@ export const sdpBody = (content: string): Core.Body => ({
   contentType: SDP_TYPE,
   content,
 });
+
+export interface Content {
+  readonly extraHeaders: string[];
+  readonly body?: Core.Body;
+}
+
+/** A message's body, if it has one, with `headers` and those that the body needs. */
+export function contentOf(parts: BodyParts, headers: readonly string[] = []): Content {
+  const { content, contentType, headers: needed } = writeBody(parts);
+  const body = { contentDisposition: parts.sdp ? "session" : "signal", contentType, content };
+  return { extraHeaders: [...headers, ...needed], ...(content !== "" && { body }) };
+}
 
 function nameAddrHeader({ uri, params }: NameAddr): Core.NameAddrHeader {
   const tag = params.get("tag");

@@ -5,8 +5,9 @@
 
 import { Core } from "sip.js";
 import { parseMessage, type SipRequest, type SipResponse } from "../../../codecs/sip/message.js";
-import { responseHop } from "../../../codecs/sip/response.js";
-import type { Link } from "./next-hop.js";
+import { LIMITS } from "./limits.js";
+import type { Link } from "./link.js";
+import { linkInDialog, type Network, type Path } from "./next-hop.js";
 import { ALLOW } from "./screening.js";
 import { backOff, type Timers } from "./timers.js";
 
@@ -29,35 +30,61 @@ export function correctHeaders(text: string): string {
 }
 
 export class CallTransport implements Core.Transport {
-  readonly protocol = "UDP";
-  /** Why the INVITE could not be sent. sip.js passes on only a made-up 503. */
+  readonly protocol: string;
+  /** Why the last request could not be sent. sip.js passes on only a made-up 503. */
   failure: string | undefined;
   /** A repeated INVITE makes its transaction send the refusal again, which must not start a second timer G. */
   private readonly refused = new WeakSet<Core.UserAgentServer>();
+  /** By branch. A response goes back the way that its request came, and an ACK or CANCEL follows its INVITE. */
+  private readonly links = new Map<string, Link | Promise<Link>>();
 
   constructor(
-    private readonly link: Link,
+    private readonly path: Path,
+    private readonly network: Network,
     private readonly core: Core.UserAgentCore,
     private readonly timers: Timers,
-  ) {}
+  ) {
+    this.protocol = path.link.transport.toUpperCase();
+  }
+
+  useFor(branch: string, link: Link | Promise<Link>): void {
+    this.links.delete(branch);
+    if (this.links.size > 2 * LIMITS.serverTransactionsPerCall)
+      this.links.delete(this.links.keys().next().value!);
+    this.links.set(branch, link);
+  }
 
   async send(written: string): Promise<void> {
     const text = correctHeaders(written);
     const message = parseMessage(text);
     if (message.kind === "malformed") throw new Error(`We wrote a malformed message: ${message.error}`);
 
-    const hop = message.kind === "request" ? this.link.peer : responseHop(message.via);
-    const resend = (): void => void this.link.socket.send(text, hop);
-    if (message.kind === "response") this.startTimerG(message, resend);
-    else if (message.method === "INVITE") this.startTimerA(message, resend);
-    else if (message.method !== "ACK") this.startTimerE(message, resend);
-
-    // Once a call exists, a datagram that the system refuses is just a lost one.
-    const failure = await this.link.socket.send(text, hop);
-    if (failure !== undefined && message.kind === "request" && message.method === "INVITE") {
-      this.failure = failure;
-      throw new Error(failure);
+    const chosen = this.linkFor(message);
+    const link = chosen instanceof Promise ? await chosen : chosen;
+    if (link.transport === "udp") {
+      const resend = (): void => void link.send(text);
+      if (message.kind === "response") this.startTimerG(message, resend);
+      else if (message.method === "INVITE") this.startTimerA(message, resend);
+      else if (message.method !== "ACK") this.startTimerE(message, resend);
     }
+
+    const failure = await link.send(text);
+    if (failure === undefined || message.kind === "response" || ["ACK", "CANCEL"].includes(message.method))
+      return;
+    // Once a call exists, a datagram that the system refuses is just a lost one.
+    if (link.transport === "udp" && message.to.params.has("tag")) return;
+    this.failure = failure;
+    throw new Error(failure);
+  }
+
+  private linkFor(message: SipRequest | SipResponse): Link | Promise<Link> {
+    const known = this.links.get(message.branch);
+    if (known || message.kind === "response") return known ?? this.path.link;
+    const link = message.to.params.has("tag")
+      ? linkInDialog(message, this.path, this.network)
+      : this.path.link;
+    if (message.method === "INVITE") this.useFor(message.branch, link);
+    return link;
   }
 
   /** RFC 3261 17.1.1.2. */

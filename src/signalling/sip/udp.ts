@@ -1,24 +1,16 @@
 /** SIP's UDP sockets (RFC 3261 18). Text is latin1 both ways, so that every byte passes unchanged. */
 
 import { createSocket, type Socket } from "node:dgram";
-import { lookup } from "node:dns/promises";
 import { once } from "node:events";
 import { isIPv6 } from "node:net";
 import type { Logger } from "pino";
 import { hostPort, isUnspecified } from "../../../codecs/sip/address.js";
 import type { Hop } from "../../../codecs/sip/response.js";
 import type { SipAddress } from "../../core/routing/route.js";
+import { errorText, type Link, type Receiver } from "./link.js";
 
-/** The system's code for an error, such as EADDRINUSE, or else its message. */
-export function errorText(error: unknown): string {
-  return error instanceof Error ? ((error as NodeJS.ErrnoException).code ?? error.message) : String(error);
-}
-
-const BIND_ADVICE = new Map([
-  ["EADDRINUSE", "the port is already in use"],
-  ["EADDRNOTAVAIL", "this machine has no such address"],
-  ["EACCES", "this user may not open that port"],
-]);
+/** Room for a burst of some thousand messages while the main thread is busy. The system may grant less. */
+const RECEIVE_BUFFER_BYTES = 4 << 20;
 
 // With `ipv6Only`, `::` and `0.0.0.0` can share a port, and no source is an IPv4-mapped address.
 const socketFor = (address: string): Socket =>
@@ -42,38 +34,31 @@ export class UdpSocket {
   private constructor(
     private readonly socket: Socket,
     private readonly log: Logger,
+    receive: Receiver,
   ) {
     const { address, port } = socket.address();
     this.address = { transport: "udp", host: address, port };
+    socket.setRecvBufferSize(RECEIVE_BUFFER_BYTES);
     socket.on("error", (error) => log.warn({ error: errorText(error) }, "SIP socket error"));
+    socket.on("message", (data, source) => receive(data.toString("latin1"), this.linkTo(source)));
   }
 
-  static async bind({ host, port }: SipAddress, log: Logger): Promise<UdpSocket> {
-    let socket: Socket | undefined;
+  static async bind({ address, port }: Hop, log: Logger, receive: Receiver): Promise<UdpSocket> {
+    const socket = socketFor(address);
     try {
-      const { address } = await lookup(host);
-      socket = socketFor(address);
       socket.bind(port, address);
       await once(socket, "listening");
-      return new UdpSocket(socket, log);
+      return new UdpSocket(socket, log, receive);
     } catch (error) {
-      socket?.close();
-      const why = BIND_ADVICE.get(errorText(error)) ?? errorText(error);
-      throw new Error(`Cannot listen for SIP on udp:${hostPort(host, port)}: ${why}.`, { cause: error });
+      socket.close();
+      throw error;
     }
   }
 
-  onMessage(receive: (text: string, source: Hop) => void): void {
-    this.socket.on("message", (data, source) => receive(data.toString("latin1"), source));
+  linkTo(peer: Hop): Link {
+    return new UdpLink(this, peer);
   }
 
-  /** Our `host:port` as the peer must see it in Via and Contact. */
-  async sentBy(peer: Hop): Promise<string> {
-    const { host, port } = this.address;
-    return hostPort(isUnspecified(host) ? await sourceAddressTowards(peer) : host, port);
-  }
-
-  /** Never rejects. Resolves with the error if the system refused the datagram. */
   async send(text: string, { address, port }: Hop): Promise<string | undefined> {
     try {
       await new Promise<void>((resolve, reject) => {
@@ -89,5 +74,32 @@ export class UdpSocket {
 
   close(): Promise<void> {
     return new Promise((resolve) => this.socket.close(resolve));
+  }
+}
+
+class UdpLink implements Link {
+  readonly transport = "udp";
+  readonly broken = false;
+
+  constructor(
+    private readonly socket: UdpSocket,
+    readonly peer: Hop,
+  ) {}
+
+  send(text: string): Promise<string | undefined> {
+    return this.socket.send(text, this.peer);
+  }
+
+  async local(): Promise<Hop> {
+    const { host, port } = this.socket.address;
+    return { address: isUnspecified(host) ? await sourceAddressTowards(this.peer) : host, port };
+  }
+
+  towards(hop: Hop): Link {
+    return new UdpLink(this.socket, hop);
+  }
+
+  keep(): void {
+    // There is no connection to keep.
   }
 }
