@@ -111,3 +111,8 @@ export function fieldsOf(bearer: Bearer): GsmFields {
 export function encodeBearer(bearer: Bearer): Uint8Array {
   return writeElement(GSM_LAYOUT, fieldsOf(bearer));
 }
+
+/** The bearer as we would write it, for an access that takes fields and not octets. */
+export function strictBearer(bearer: Bearer): Bearer {
+  return bearerOf(fieldsOf(bearer));
+}

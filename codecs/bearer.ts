@@ -19,7 +19,7 @@ export interface DataBearer {
   /** The two "both" values end in the one that the mobile prefers. */
   readonly connectionElement: ConnectionElement;
   readonly modem: ModemType;
-  // The rest is there only where it differs from the usual. MNCC carries none of it.
+  // The rest is there only where it differs from the usual. MNCC carries only the access protocol.
   readonly compression?: boolean;
   /** Octet 7, which names the flow control of a non-transparent call. */
   readonly layer2?: NonNullable<GsmFields["layer2"]>;
@@ -53,6 +53,8 @@ export interface GsmCompatibility {
   /** The contents of the low and high layer compatibility elements, without tag and length. */
   readonly llc?: Uint8Array | undefined;
   readonly hlc?: Uint8Array | undefined;
+  /** It is an EMERGENCY SETUP, which needs no subscription. */
+  readonly emergency?: boolean | undefined;
 }
 
 /** The same in the ISDN: the contents of three Q.931 elements. A call from the PSTN has none of them. */

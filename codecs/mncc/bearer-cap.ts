@@ -1,5 +1,6 @@
 /** `struct gsm_mncc_bearer_cap`: what is left of the bearer capability after OsmoMSC has decoded it. */
 
+import { GSM_LAYOUT } from "../bearer-fields.js";
 import type { Bearer, ConnectionElement, DataBearer, ModemType } from "../bearer.js";
 import type { Parity } from "../character-format.js";
 
@@ -67,6 +68,7 @@ export function readBearerCap(view: DataView): Bearer {
   if (!userRate) return unknown("user rate", "userRate");
   if (!parity) return unknown("parity", "parity");
   if (!connectionElement) return unknown("connection element", "connectionElement");
+  const accessProtocol = GSM_LAYOUT.accessProtocol.codes[field("signallingAccess")];
   return {
     transfer,
     rateAdaption,
@@ -75,6 +77,7 @@ export function readBearerCap(view: DataView): Bearer {
     format: { dataBits: field("dataBits") === 7 ? 7 : 8, parity, stopBits: field("stopBits") === 2 ? 2 : 1 },
     connectionElement,
     modem: MODEMS[field("modem")] ?? "undefined",
+    ...(accessProtocol && accessProtocol !== "I.440/I.450" && { accessProtocol }),
   };
 }
 
@@ -88,7 +91,7 @@ export function writeBearerCap(view: DataView, bearer: Bearer): void {
 
   set("transfer", TRANSFERS.indexOf(bearer.transfer));
   set("rateAdaption", RATE_ADAPTIONS.indexOf(bearer.rateAdaption));
-  set("signallingAccess", 1);
+  set("signallingAccess", bearer.accessProtocol === "X.21" ? 2 : 1);
   set("async", bearer.synchronous ? 0 : 1);
   set("stopBits", bearer.format.stopBits);
   set("dataBits", bearer.format.dataBits);

@@ -35,13 +35,14 @@ const AT = {
   called: 104,
   calling: 156,
   cause: 312,
+  progress: 368,
   clirInvoked: 792,
   emergency: 812,
   imsi: 816,
   sdp: 850,
 };
 const RTP_AT = { address: 8, payloadType: 136, sdp: 144 };
-const FIELD = { bearer: 0x1, called: 0x2, calling: 0x4, cause: 0x20, emergency: 0x100 };
+const FIELD = { bearer: 0x1, called: 0x2, calling: 0x4, cause: 0x20, progress: 0x80, emergency: 0x100 };
 /** Since OsmoMSC 1.12: a length octet and room for the contents. */
 const COMPATIBILITY = {
   llc: { field: 0x10000, at: 1874, room: 16 },
@@ -75,6 +76,8 @@ export interface MnccSignal {
   readonly clirInvoked?: boolean;
   readonly emergency?: boolean;
   readonly cause?: number | undefined;
+  /** The progress indicator "in-band information is available". It is only written. */
+  readonly inBand?: boolean;
   readonly imsi?: string;
   /** The contents of the low and high layer compatibility elements. One that finds no room is left out. */
   readonly llc?: Uint8Array | undefined;
@@ -176,6 +179,11 @@ function writeSignal(view: DataView, message: MnccSignal): void {
     view.setInt32(AT.cause, 2, true);
     view.setInt32(AT.cause + 4, 3, true);
     view.setInt32(AT.cause + 16, message.cause, true);
+  }
+  if (message.inBand) {
+    fields |= FIELD.progress;
+    // GSM 04.08 10.5.4.21: coding and location as for a cause, and description 8.
+    [3, 2, 8].forEach((value, i) => view.setInt32(AT.progress + 4 * i, value, true));
   }
   view.setUint32(0, FIRST_SIGNAL_TYPE + SIGNAL_TYPES.indexOf(message.type), true);
   view.setUint32(AT.callref, message.callref, true);

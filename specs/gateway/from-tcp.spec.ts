@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { readdirSync, readFileSync } from "node:fs";
 import { connect } from "node:net";
 import { beforeAll, describe, expect, test, vi } from "vitest";
 import { expectDataBothWays, openBench, terminalOf, testData } from "../support/bench.js";
@@ -9,19 +10,27 @@ import { ELEMENTS, NON_TRANSPARENT, TRANSPARENT } from "./mobiles.js";
 
 vi.setConfig({ maxConcurrency: 20 });
 
-const BEARERS = { 100: "71,0,0", 101: "71,0,1", 102: "71,0,1", 103: "71,0,1", 104: "71,0,3", 106: "71,0,1" };
+const BEARERS = {
+  100: "71,0,0",
+  101: "71,0,1",
+  102: "71,0,1",
+  103: "71,0,1",
+  104: "71,0,3",
+  106: "71,0,1",
+  115: "a2b88921156386",
+};
 
 let bench;
 beforeAll(async () => {
-  const numbers = Array.from({ length: 12 }, (_, i) => `${100 + i}`).map((called) => ({
+  const numbers = Array.from({ length: 16 }, (_, i) => `${100 + i}`).map((called) => ({
     ...{ called, mobile: `2${called}`, calling: "+49301", listen: "tcp:127.0.0.1:0" },
     bearer: BEARERS[called] ?? (["105", "107"].includes(called) ? undefined : "71,0,0"),
   }));
   bench = await openBench({ hosts: 0, numbers });
 });
 
-async function poll(called) {
-  const socket = connect({ host: "127.0.0.1", port: bench.gateway.portOf(called), noDelay: true });
+async function poll(called, gateway = bench.gateway) {
+  const socket = connect({ host: "127.0.0.1", port: gateway.portOf(called), noDelay: true });
   const connection = { socket, received: Buffer.alloc(0), closed: false };
   socket.on("data", (data) => (connection.received = Buffer.concat([connection.received, data])));
   socket.on("close", () => (connection.closed = true)).on("error", () => undefined);
@@ -145,5 +154,70 @@ describe.concurrent("09.07 9.2.2: a connection to a number's port calls its mobi
     await bench.gateway.logged(/for 111 was closed: 16 others are waiting/);
     await until(() => connections[17].closed);
     expect(connections.filter(({ closed }) => closed)).toHaveLength(1);
+    expect(await bench.gateway.recordTo("111")).toMatchObject({ cause: 17, clearedBy: "gateway" });
+  });
+
+  test("a head-end that closes while the mobile is paged clears the call", async () => {
+    const call = await bench.msc.expect("2112", { manual: true });
+    const headEnd = await poll("112");
+    await call.message("SETUP_REQ");
+    headEnd.socket.end();
+    expect((await call.message("DISC_REQ")).cause).toBe(16);
+    expect(await bench.gateway.recordTo("112")).toMatchObject({ cause: 16, clearedBy: "fixed" });
+    await until(() => headEnd.closed);
+  });
+
+  test("connections that gave up waiting ring no mobile, and hold no place", async () => {
+    const [first, next] = [await bench.msc.expect("2113"), await bench.msc.expect("2113")];
+    await poll("113");
+    await first.message("SETUP_COMPL_REQ");
+    for (let i = 0; i < 20; i++) (await poll("113")).socket[i % 2 ? "end" : "resetAndDestroy"]();
+    const patient = await poll("113");
+    await first.hangUp();
+    await expectDataBothWays(next.mobile, terminalOf(patient), 50);
+    expect(bench.gateway.records().filter(({ called }) => called === "113")).toHaveLength(1);
+  });
+
+  test("table 6B, note 11: a modem call that is stored with V.110 goes out with no rate adaption", async () => {
+    const call = await bench.msc.expect("2115", { manual: true });
+    await poll("115");
+    expect((await call.message("SETUP_REQ")).bearer).toMatchObject({ transfer: 2, rate_adaption: 0 });
+  });
+});
+
+describe("a number's port, in a gateway of its own", () => {
+  const numbers = [{ called: "100", bearer: "71,0,0", listen: "tcp:127.0.0.1:0" }];
+
+  test("a probe that connects and closes at once rings no mobile", async () => {
+    const { gateway, msc } = await openBench({ hosts: 0, numbers });
+    // Stopped, so that a stall of this test cannot make a slow probe of it.
+    gateway.child.kill("SIGSTOP");
+    const probe = await poll("100", gateway);
+    await once(probe.socket.end(), "finish");
+    gateway.child.kill("SIGCONT");
+    await until(() => probe.closed || msc.messages.length > 0);
+    expect([msc.messages, gateway.records()]).toEqual([[], []]);
+  });
+
+  test("no connection is inherited by a child process, and at SIGTERM each has its record", async () => {
+    const { gateway, msc } = await openBench({ hosts: 0, numbers });
+    const O_CLOEXEC = 0o2000000;
+    const info = `/proc/${gateway.child.pid}/fdinfo`;
+    const flagsOf = (fd) => parseInt(/flags:\s*(\d+)/.exec(readFileSync(`${info}/${fd}`, "utf8"))[1], 8);
+    function inheritable() {
+      gateway.child.kill("SIGSTOP");
+      const found = readdirSync(info).filter((fd) => !(flagsOf(fd) & O_CLOEXEC));
+      gateway.child.kill("SIGCONT");
+      return found;
+    }
+    const before = inheritable();
+    const call = await msc.expect("100", { manual: true });
+    await Promise.all([poll("100", gateway), poll("100", gateway)]);
+    await call.message("SETUP_REQ");
+    expect(inheritable()).toEqual(before);
+
+    gateway.child.kill("SIGTERM");
+    expect((await gateway.exited).code).toBe(0);
+    expect(gateway.records().map(({ cause }) => cause)).toEqual([41, 41]);
   });
 });

@@ -116,6 +116,17 @@ describe("with an MNCC socket of the gateway's own", () => {
     await attached();
   });
 
+  test("a call whose mobile has hung up is released when the connector goes, since the MSC drops a DISC_REQ", async () => {
+    const { bench, attached } = await open();
+    const connector = await attached();
+    const call = await bench.msc.dial("555", { bearer: SPEECH, manual: true });
+    call.send("DISC_IND", { cause: 16 });
+    await until(() => connector.heard.length === 2);
+    connector.socket.close();
+    await until(() => call.types.length > 0);
+    expect(call.types).toEqual(["REL_REQ"]);
+  });
+
   test("the connector loses the MSC with the gateway, gets its hello when it is back, and the socket goes at exit", async () => {
     const { bench, speech, attach, attached } = await open();
     const first = await attached();
@@ -139,7 +150,10 @@ describe.concurrent("09.07 9.1: without one, speech goes to a trunk with its SDP
     bench = await openBench({
       trunks: { pstn: { peer: trunk.peer } },
       routes: [{ called: "*", to: "trunk:pstn" }],
-      numbers: [{ called: "4930100", mobile: "2001", bearer: "speech" }],
+      numbers: [
+        { called: "4930100", mobile: "2001", bearer: "speech" },
+        { called: "4930101", mobile: "2002", bearer: "speech" },
+      ],
     });
     trunk.gatewayPort = bench.gateway.sipPort();
   });
@@ -200,6 +214,19 @@ describe.concurrent("09.07 9.1: without one, speech goes to a trunk with its SDP
     },
   );
 
+  test.each([
+    ["558", 183, describeMedia(6000, ["GSM"]), 8],
+    ["559", 180, undefined, undefined],
+  ])(
+    "9.1.1: ALERTING says whether the trunk's tones are in band (%s)",
+    async (called, status, body, said) => {
+      const { call, far } = await dial(called);
+      far.respond(status, { body });
+      const { octets } = await call.message("ALERT_REQ");
+      expect(octets.readUInt32LE(8) & 0x80 ? octets.readInt32LE(376) : undefined).toBe(said);
+    },
+  );
+
   test("a trunk's call to a speech number reaches the mobile likewise", async () => {
     const call = await bench.msc.expect("2001", { manual: true });
     const far = await trunk.call("4930100");
@@ -214,4 +241,38 @@ describe.concurrent("09.07 9.1: without one, speech goes to a trunk with its SDP
     call.send("DISC_IND", { cause: 16 });
     expect((await far.message("BYE")).cause).toBe(16);
   });
+
+  test("a caller's re-INVITE that drops the MSC's codec, which would crash OsmoMSC, never reaches it", async () => {
+    const call = await bench.msc.expect("2002", { manual: true });
+    const far = await trunk.call("4930101");
+    const response = far.invite(["PCMA", "GSM"]);
+    await call.message("SETUP_REQ");
+    call.send("CALL_CONF_IND");
+    call.send("RTP_CREATE", { port: 4010, payloadType: 3, sdp: GSM_SDP });
+    expect((await call.message("RTP_CONNECT")).payloadType).toBe(3);
+    call.send("SETUP_CNF");
+    await response;
+    await far.invite(["PCMA"]);
+    await until(() => call.types.length === 5);
+    expect(call.messages.at(-1)).toMatchObject({ type: "DISC_REQ", cause: 88 });
+    expect((await far.message("BYE")).cause).toBe(88);
+  });
+});
+
+test("an emergency call needs no subscription", async () => {
+  const trunk = await openPhone();
+  const { msc } = await openBench({
+    hosts: 0,
+    trunks: { pstn: { peer: trunk.peer } },
+    routes: [{ called: "112", to: "trunk:pstn" }],
+    subscribers: [{ mobile: "*", services: ["async"] }],
+  });
+  expect(await (await msc.dial("112", { bearer: SPEECH })).ended()).toBe(57);
+
+  const far = await trunk.expect("112");
+  const call = await msc.dial("112", { manual: true, setup: { emergency: true, bearer: undefined } });
+  await until(() => call.types.length > 0);
+  expect(call.types[0]).toBe("RTP_CREATE");
+  call.send("RTP_CREATE", { port: 4010, payloadType: 3, sdp: GSM_SDP });
+  expect((await far.message("INVITE")).body).toBe(GSM_SDP);
 });

@@ -31,6 +31,8 @@ interface Explanation {
   readonly isdn: string | null;
   readonly hlc: string | null;
   readonly mncc: Verdict;
+  /** Only if it differs, for what OsmoMSC leaves of the element. */
+  readonly mnccFromMobile: Verdict | null;
   readonly sip: Verdict;
   readonly gsmFields: readonly Reading[];
   readonly isdnFields: readonly Reading[];
@@ -82,6 +84,20 @@ function verdict(bearer: Bearer, access: Access): Verdict {
   return E.isLeft(service) ? refusal(service.left) : { served: describeBearer(service.right.gsm.bearers[0]) };
 }
 
+/** OsmoMSC passes on only a part of a mobile's element, and sees one stop bit for two. */
+function seenOnMncc(bearer: Bearer): Bearer {
+  if (!isData(bearer)) return bearer;
+  const { transfer, rateAdaption, synchronous, userRate, format, connectionElement, modem } = bearer;
+  const { accessProtocol, packetMode } = bearer;
+  return {
+    ...{ transfer, rateAdaption, synchronous, connectionElement, modem },
+    userRate: userRate === 14400 ? 9600 : userRate,
+    format: { ...format, stopBits: 1 },
+    ...(accessProtocol && { accessProtocol }),
+    ...(packetMode && { packetMode }),
+  };
+}
+
 function explain(gsm: Uint8Array, given: Uint8Array | undefined): Explanation {
   const bearer = decodeBearer(gsm);
   if (bearer.transfer === "unknown")
@@ -90,6 +106,9 @@ function explain(gsm: Uint8Array, given: Uint8Array | undefined): Explanation {
   const { bearer: isdn, hlc } = given ? { bearer: given } : E.isRight(mapped) ? mapped.right : {};
   const shown = (readings: readonly Reading[]): Reading[] =>
     readings.filter(({ name }) => !name.endsWith("Identity"));
+  // In a call to a mobile the choice of connection element is ours.
+  const mncc = verdict(bearer, { ...OSMO_MSC, assignsAlone: !given });
+  const fromMobile = given ? mncc : verdict(seenOnMncc(bearer), OSMO_MSC);
   return {
     description: describeBearer(bearer),
     cbst: (isData(bearer) ? formatCbst(bearer) : undefined) ?? null,
@@ -97,8 +116,8 @@ function explain(gsm: Uint8Array, given: Uint8Array | undefined): Explanation {
     gsm: toHex(gsm),
     isdn: isdn ? toHex(isdn) : null,
     hlc: hlc ? toHex(hlc) : null,
-    // In a call to a mobile the choice of connection element is ours.
-    mncc: verdict(bearer, { ...OSMO_MSC, assignsAlone: !given }),
+    mncc,
+    mnccFromMobile: JSON.stringify(fromMobile) === JSON.stringify(mncc) ? null : fromMobile,
     sip: verdict(bearer, SIP_ACCESS),
     gsmFields: shown(readGsmFields(gsm).readings),
     isdnFields: isdn ? shown(decodeLowLayers(isdn).readings) : [],
@@ -118,10 +137,14 @@ function verdictText(verdict: Verdict): string {
 
 function textOf(explanation: Explanation, fromTheIsdn: boolean): string {
   const { description, cbst, service, gsm, isdn, hlc, mncc, sip, gsmFields, isdnFields } = explanation;
+  const { mnccFromMobile } = explanation;
   return [
     description,
     `Basic service ${service}${cbst === null ? "" : `, AT+CBST=${cbst}`}`,
     `With OsmoMSC: ${verdictText(mncc)}`,
+    ...(mnccFromMobile
+      ? [`  but from a mobile, as OsmoMSC passes on only a part of it: ${verdictText(mnccFromMobile)}`]
+      : []),
     `With an MSC on SIP: ${verdictText(sip)}`,
     "",
     `GSM bearer capability${fromTheIsdn ? ", by table 6B" : ""}: ${gsm}`,

@@ -12,7 +12,7 @@ function loadLibc(): {
   recv: (fd: number, buffer: Uint8Array, length: number, flags: number) => number;
   send: (fd: number, buffer: Uint8Array, length: number, flags: number) => number;
   poll: (fds: Int32Array, count: number, timeoutMs: number) => number;
-  dup: (fd: number) => number;
+  fcntl: (fd: number, command: number, argument: number) => number;
   close: (fd: number) => number;
 } {
   // The process's own symbols, whether its libc is glibc or musl.
@@ -26,7 +26,7 @@ function loadLibc(): {
     recv: self.func("long recv(int, void *, size_t, int)"),
     send: self.func("long send(int, const void *, size_t, int)"),
     poll: self.func("int poll(void *, unsigned long, int)"),
-    dup: self.func("int dup(int)"),
+    fcntl: self.func("int fcntl(int, int, int)"),
     close: self.func("int close(int)"),
   };
 }

@@ -3,16 +3,23 @@
 import { once } from "node:events";
 import { createServer, type AddressInfo, type Server, type Socket } from "node:net";
 import type { Logger } from "pino";
-import type { Endpoint, Party, PartyListener, SetupHandler } from "../core/call/party.js";
+import { CAUSE } from "../../codecs/cause.js";
+import type { Endpoint, PartyListener, Setup, SetupHandler } from "../core/call/party.js";
 import { hostAndPort } from "../core/routing/find-route.js";
 import type { MobileNumber } from "../core/routing/route.js";
-import { libc } from "./libc.js";
+import { lastError, libc } from "./libc.js";
 
 /** A mobile takes one call at a time, so further connections wait their turn. */
 const MAX_WAITING = 16;
 const LONGEST_WAIT_MS = 120_000;
 /** Time for the MSC to release the last call, or the mobile would be busy. */
 const PAUSE_MS = 1000;
+/** Time for a probe of the port to close again. */
+const SETTLE_MS = 100;
+const WATCH_MS = 200;
+
+const F_DUPFD_CLOEXEC = 1030;
+const MSG_PEEK_DONTWAIT = 0x2 | 0x40;
 
 interface Connection {
   readonly descriptor: number;
@@ -22,14 +29,22 @@ interface Connection {
 
 /** A socket cannot move to a worker thread, but its descriptor can. Gives -1 if there is none to spare. */
 function takeDescriptor(socket: Socket): number {
-  const descriptor = libc.dup((socket as unknown as { _handle: { fd: number } })._handle.fd);
+  const { fd } = (socket as unknown as { _handle: { fd: number } })._handle;
+  // A child process of a program that embeds us must not keep the connection open.
+  const descriptor = libc.fcntl(fd, F_DUPFD_CLOEXEC, 0);
   socket.destroy();
   return descriptor;
 }
 
+/** The peer has closed, and has left nothing to deliver. */
+function hasLeft(descriptor: number): boolean {
+  const length = libc.recv(descriptor, new Uint8Array(1), 1, MSG_PEEK_DONTWAIT);
+  return length === 0 || (length < 0 && !["EAGAIN", "EINTR"].includes(lastError()));
+}
+
 export class NumberPort {
   private readonly waiting: Connection[] = [];
-  private busy = false;
+  private calling = false;
   private pause: NodeJS.Timeout | undefined;
 
   private constructor(
@@ -69,58 +84,97 @@ export class NumberPort {
   close(): void {
     this.server.close();
     clearTimeout(this.pause);
-    for (const connection of [...this.waiting]) this.turnAway(connection, "the gateway is shutting down");
+    for (const connection of [...this.waiting])
+      this.turnAway(connection, CAUSE.temporaryFailure, "the gateway is shutting down");
   }
 
   private accept(socket: Socket): void {
     const peer = { address: socket.remoteAddress ?? "", port: socket.remotePort ?? 0 };
     const descriptor = takeDescriptor(socket);
     const timer = setTimeout(
-      () => this.turnAway(connection, `the mobile was busy for ${LONGEST_WAIT_MS / 1000} s`),
+      () => this.turnAway(connection, CAUSE.userBusy, `the mobile was busy for ${LONGEST_WAIT_MS / 1000} s`),
       LONGEST_WAIT_MS,
     );
     const connection = { descriptor, peer, timer };
+    this.dropDeparted();
     this.waiting.push(connection);
-    if (descriptor < 0) this.turnAway(connection, "the gateway has too many files open");
-    else if (this.waiting.length > MAX_WAITING)
-      this.turnAway(connection, `${MAX_WAITING} others are waiting`);
-    else if (!this.busy) this.next();
+    // The first of them is not waiting for a call to end, unless one runs.
+    const others = this.waiting.length - (this.calling ? 1 : 2);
+    if (descriptor < 0)
+      this.turnAway(connection, CAUSE.resourceUnavailable, "the gateway has too many files open");
+    else if (others >= MAX_WAITING)
+      this.turnAway(connection, CAUSE.userBusy, `${MAX_WAITING} others are waiting`);
+    else if (!this.calling && !this.pause) this.nextIn(SETTLE_MS);
   }
 
-  private turnAway(connection: Connection, why: string): void {
-    const { descriptor, peer, timer } = connection;
+  private remove(connection: Connection): void {
     this.waiting.splice(this.waiting.indexOf(connection), 1);
-    clearTimeout(timer);
-    libc.close(descriptor);
-    this.log.warn(
-      `A connection from ${hostAndPort(peer.address, peer.port)} for ${this.number.called} was closed: ${why}.`,
-    );
+    clearTimeout(connection.timer);
   }
 
-  private next(): void {
-    const connection = this.waiting.shift();
-    this.busy = connection !== undefined;
-    if (!connection) return;
-    const { descriptor, peer, timer } = connection;
-    clearTimeout(timer);
+  /** No mobile is rung for a head-end that has given up, or for a probe of the port. */
+  private dropDeparted(): void {
+    for (const connection of this.waiting.filter(({ descriptor }) => hasLeft(descriptor))) {
+      this.remove(connection);
+      libc.close(connection.descriptor);
+      this.log.debug(`A connection for ${this.number.called} was closed by its peer before the call.`);
+    }
+  }
+
+  /** It goes through call control all the same, which gives it a record. */
+  private turnAway(connection: Connection, value: number, why: string): void {
+    const { descriptor, peer } = connection;
+    this.remove(connection);
+    const reason = `The connection from ${hostAndPort(peer.address, peer.port)} for ${this.number.called} was closed: ${why}.`;
+    this.onSetup(
+      { ...this.setupOf(connection), fault: { value, reason } },
+      { command: () => undefined, clear: () => undefined },
+    );
+    libc.close(descriptor);
+  }
+
+  private setupOf({ descriptor, peer }: Connection): Setup {
+    const { number } = this;
+    const origin = { kind: "port", number, peer, descriptor } as const;
+    return { called: number.called, calling: number.calling ?? "", withheld: false, origin };
+  }
+
+  private nextIn(ms: number): void {
+    this.pause = setTimeout(() => {
+      this.pause = undefined;
+      this.dropDeparted();
+      if (this.waiting[0]) this.call(this.waiting[0]);
+    }, ms).unref();
+  }
+
+  private call(connection: Connection): void {
+    const { descriptor, peer } = connection;
+    this.remove(connection);
+    this.calling = true;
     let ours = true;
-    const caller: Party = {
+    // The media reads the connection only once the mobile has confirmed, and paging may take half a minute.
+    const watch = setInterval(() => {
+      if (!hasLeft(descriptor)) return;
+      giveUp(true);
+      const reason = `The host ${hostAndPort(peer.address, peer.port)} closed the connection.`;
+      listener({ type: "cleared", cause: { value: CAUSE.normalClearing, reason } });
+    }, WATCH_MS);
+    const giveUp = (close: boolean): void => {
+      clearInterval(watch);
+      if (ours && close) libc.close(descriptor);
+      ours = false;
+    };
+    const listener: PartyListener = this.onSetup(this.setupOf(connection), {
       command({ type }) {
-        if (type === "hand-over") ours = false;
+        if (type === "hand-over") giveUp(false);
         // TCP has nothing to acknowledge.
         if (type === "answer") listener({ type: "connected" });
       },
-      clear() {
-        if (ours) libc.close(descriptor);
-        ours = false;
+      clear: () => giveUp(true),
+      finished: () => {
+        this.calling = false;
+        this.nextIn(PAUSE_MS);
       },
-      finished: () => (this.pause = setTimeout(() => this.next(), PAUSE_MS).unref()),
-    };
-    const { number } = this;
-    const origin = { kind: "port", number, peer, descriptor } as const;
-    const listener: PartyListener = this.onSetup(
-      { called: number.called, calling: number.calling ?? "", withheld: false, origin },
-      caller,
-    );
+    });
   }
 }

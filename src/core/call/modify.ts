@@ -53,11 +53,15 @@ export function modify(call: Admitted, side: Side, request: Modify): Transition 
 
   const accept = tell(side, { type: "accept-modify", remote, bearer });
   const moved = { ...call, remote: { ...call.remote, [side]: remote } };
-  if (speaking === service.speaking) return [moved, [accept, media({ type: "connect-rtp", side, remote })]];
+  // While the last data phase is being delivered, only the outcome is noted. `changeOver` carries it out.
+  const deferred = call.phase.name === "changing";
+  if (speaking === service.speaking)
+    return [moved, deferred ? [accept] : [accept, media({ type: "connect-rtp", side, remote })]];
 
   const mobile = { ...end, service: { ...service, speaking } };
   const changed = { ...moved, admission: { ...admission, mobile, reversed: request.reverse } };
   const said = [accept, progress(`the mobile changes to ${describeBearer(bearer)}`)];
+  if (deferred) return [changed, said];
   if (call.plan?.kind !== "data") return preceded(said, changeOver(changed));
   return [
     { ...changed, phase: { name: "changing" } },
@@ -65,7 +69,10 @@ export function modify(call: Admitted, side: Side, request: Modify): Transition 
   ];
 }
 
-function changeOver(call: Admitted): Transition {
+function changeOver(before: Admitted): Transition {
+  // A mobile that is back at data already needs new legs, though their plan is the same.
+  const call = { ...before };
+  delete call.plan;
   const connect = media({ type: "connect-rtp", side: "mobile", remote: call.remote.mobile! });
   return runPlan(call, (planned) => preceded([connect], activate(planned)));
 }
@@ -75,6 +82,7 @@ export function changing(call: Admitted, input: CallEvent): Transition | undefin
   // The data legs may end in any way now: the call goes on as speech.
   if (event.type === "drained" || event.type === "timeout") return changeOver(call);
   if (event.type === "leg-ended") return event.side === "fixed" ? changeOver(call) : [call, []];
+  if (from === "mobile" && event.type === "modify") return modify(call, from, event);
   if (from === "mobile" && event.type === "media")
     return [{ ...call, remote: { ...call.remote, mobile: event.remote } }, []];
   const departure = departureIn(input);

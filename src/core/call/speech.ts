@@ -12,7 +12,7 @@ import type { Admitted, Transition } from "./types.js";
 
 const NOT_SPEECH = ["CLEARMODE", "TELEPHONE-EVENT", "CN"];
 
-function speechCodecs(sdp: string): string[] {
+export function speechCodecs(sdp: string): string[] {
   const stream = readSdp(sdp);
   return "error" in stream
     ? []

@@ -9,11 +9,12 @@ import {
   type IsdnCompatibility,
 } from "../../../codecs/bearer.js";
 import { CAUSE, type Cause } from "../../../codecs/cause.js";
+import { formatName, payloadBits } from "../../../codecs/character-format.js";
 import { otherSide } from "../circuit/circuit.js";
 import { accessVia } from "../negotiation/access.js";
 import { checkConfirmed } from "../negotiation/confirm.js";
-import { negotiate, withData, type Service } from "../negotiation/negotiate.js";
-import { notImplemented } from "../negotiation/refusals.js";
+import { negotiate, withData, type Service, type Terms } from "../negotiation/negotiate.js";
+import { incompatible, notImplemented } from "../negotiation/refusals.js";
 import { confirmedDespiteRewrite, offerDespiteRewrite } from "../negotiation/rewritten-setup.js";
 import { selectOffer } from "../negotiation/offer.js";
 import { findNumber } from "../routing/find-route.js";
@@ -34,6 +35,14 @@ function unoffered(number: MobileNumber, called: string, policy: Policy): Mobile
   };
 }
 
+/** 9.2.2: the SETUP offers only what we would serve, and leaves "both" to the mobile where either will do. */
+function leavingChoice(wanted: GsmCompatibility, { gsm, data }: Service, terms: Terms): GsmCompatibility {
+  const asked = wanted.bearers.find(isData);
+  if (!data || data.synchronous || !asked?.connectionElement.startsWith("both")) return gsm;
+  const compression = asked.compression === true && terms.compression;
+  return withData(gsm, { ...data, connectionElement: asked.connectionElement, compression });
+}
+
 function offering(
   end: MobileEnd,
   wanted: GsmCompatibility | undefined,
@@ -45,10 +54,13 @@ function offering(
   return E.flatMap(offered, (gsm) => {
     if (!gsm) return E.right(end);
     // The checks are made now, so that no mobile rings for a call that would be refused.
-    const checked = negotiate(gsm, termsFor(number, { ...access, assignsAlone: false }, policy));
-    // An MSC that passes "both" on lets the mobile choose.
-    return E.map((service: Service) => ({ ...end, offered: access.rewritesSetup ? service.gsm : gsm }))(
-      checked,
+    const terms = termsFor(number, { ...access, assignsAlone: false }, policy);
+    return pipe(
+      negotiate(gsm, terms),
+      E.map((service) => ({
+        ...end,
+        offered: access.rewritesSetup ? service.gsm : leavingChoice(gsm, service, terms),
+      })),
     );
   });
 }
@@ -110,6 +122,19 @@ function callingEnd(setup: Setup, origin: FixedOrigin, number: MobileNumber): E.
     return callingTrunk(origin.trunk, origin.isdn, setup.offer?.formats ?? [], number.bearer);
   const { peer, descriptor } = origin;
   return E.right({ kind: "tcp", host: peer.address, port: peer.port, descriptor });
+}
+
+/** Between two mobiles, both legs run with the caller's character format. */
+function checkFormat({ caller, mobile, treatment }: Admission, { data }: Service): E.Either<Cause, unknown> {
+  const calling = caller === "mobile" && !treatment.format ? mobile.service?.data?.format : undefined;
+  if (!calling || !data || data.synchronous) return E.right(undefined);
+  const { format, connectionElement } = data;
+  const tooFewStopBits = connectionElement === "transparent" && format.stopBits > calling.stopBits;
+  return tooFewStopBits || payloadBits(format) !== payloadBits(calling)
+    ? incompatible(
+        `The called mobile has chosen ${formatName(format)}, and the caller has ${formatName(calling)}.`,
+      )
+    : E.right(undefined);
 }
 
 /** Whether the two ends can be joined once the called mobile has this service. */
@@ -183,6 +208,7 @@ export function confirm(
       checkConfirmed({ offered, confirmed, isdn, wholeElement: !access.rewritesSetup }),
     ),
     E.flatMap((gsm) => settle(admission, end, gsm)),
+    E.tap((service) => checkFormat(admission, service)),
     E.flatMap((service) => serving(admission, service)),
   );
 }

@@ -58,7 +58,7 @@ export function checkSubscription(
   subscription: Subscription | undefined,
 ): E.Either<Cause, GsmCompatibility> {
   const service = basicServiceOf(gsm);
-  if (!subscription || isSubscribed(service, subscription)) return E.right(gsm);
+  if (!subscription || gsm.emergency || isSubscribed(service, subscription)) return E.right(gsm);
   const group = Object.entries(GROUPS).find(([, services]) => services.some((each) => each === service))![0];
   const has =
     subscription.length === 0 ? "no subscription" : `a subscription only to ${subscription.join(", ")}`;

@@ -5,6 +5,7 @@ import { CAUSE, type Cause } from "../../../codecs/cause.js";
 import { SDP_OCTETS, type MnccRtp, type MnccSignal } from "../../../codecs/mncc/index.js";
 import { readSdp, writeSdp } from "../../../codecs/sip/sdp.js";
 import type { Endpoint, Party, PartyCommand, PartyListener } from "../../core/call/party.js";
+import { speechCodecs } from "../../core/call/speech.js";
 
 /** 3GPP TS 48.103. */
 const CLEARMODE_PAYLOAD_TYPE = 120;
@@ -31,6 +32,8 @@ export abstract class MnccCall implements Party {
   /** The MSC has given its RTP address. An RTP_CONNECT before that would erase the bearer. */
   protected assigned = false;
   private payloadType = CLEARMODE_PAYLOAD_TYPE;
+  /** Those of the MSC's own description. */
+  private codecs: readonly string[] = ["CLEARMODE"];
 
   constructor(
     protected readonly callref: number,
@@ -108,6 +111,7 @@ export abstract class MnccCall implements Party {
     }
     this.assigned = true;
     if (this.speech) {
+      this.codecs = speechCodecs(sdp);
       this.listener({ type: "sdp", sdp });
       return;
     }
@@ -131,17 +135,20 @@ export abstract class MnccCall implements Party {
   /** Gives the MSC the other end of its stream: our own port, or the far party's in a speech call. */
   protected connectRtp(sdp: string): void {
     const stream = readSdp(sdp);
-    if ("error" in stream) this.fail(`The far end's SDP cannot be used: ${stream.error}.`);
-    else if (this.fits(sdp)) {
-      const { address, port, formats } = stream;
-      const { payloadType } = formats[0]!;
-      this.channel.send({
-        type: "RTP_CONNECT",
-        callref: this.callref,
-        media: { address, port },
-        payloadType,
-        sdp,
-      });
+    if ("error" in stream) {
+      this.fail(`The far end's SDP cannot be used: ${stream.error}.`);
+      return;
+    }
+    const { address, port, formats } = stream;
+    const common = formats.find(({ codec }) => this.codecs.includes(codec));
+    if (!common) {
+      // OsmoMSC 1.15 would crash. A caller's re-INVITE may fit its own first offer, and still not the MSC's answer.
+      const reason = `The MSC has ${this.codecs.join(" or ")}, and the far end's SDP has none of them.`;
+      this.fail(reason, CAUSE.incompatibleDestination);
+    } else if (this.fits(sdp)) {
+      const { callref } = this;
+      const { payloadType } = common;
+      this.channel.send({ type: "RTP_CONNECT", callref, media: { address, port }, payloadType, sdp });
     }
   }
 

@@ -96,15 +96,25 @@ export class MnccClient {
   }
 
   private setup(message: MnccSignal, datagram: Uint8Array): void {
-    const { callref, called = "", calling = "", clirInvoked = false, imsi, sdp, llc, hlc } = message;
+    const {
+      callref,
+      called = "",
+      calling = "",
+      clirInvoked = false,
+      emergency,
+      imsi,
+      sdp,
+      llc,
+      hlc,
+    } = message;
     this.calls
       .get(callref)
       ?.drop({ value: CAUSE.temporaryFailure, reason: "The MSC gave the call's reference to a new call." });
 
     // GSM 04.08 9.3.8: an emergency call is speech, and need not say so.
-    const bearer = message.emergency
+    const bearer = emergency
       ? ({ transfer: "speech" } as const)
-      : (message.bearer ?? { transfer: "unknown", problem: "there is none" });
+      : (message.bearer ?? { transfer: "unknown", problem: "no octets, as there is none in the SETUP" });
     const speech = bearer.transfer === "speech" ? this.speech : undefined;
     if (speech?.attached) {
       speech.forward(datagram);
@@ -113,7 +123,7 @@ export class MnccClient {
     this.speech?.disown(callref);
     // An emergency call takes the gateway's own routes rather than fail.
     const fault: Cause | undefined =
-      speech && !message.emergency
+      speech && !emergency
         ? {
             value: CAUSE.networkOutOfOrder,
             reason: `This is a speech call, and nothing is attached to ${speech.path}.`,
@@ -124,7 +134,7 @@ export class MnccClient {
     this.calls.set(callref, call);
     // The hello is the same from 1.9 to 1.11. Only the missing SDP shows an MSC without data calls.
     const access = this.link.old && !sdp ? OLD_OSMO_MSC : OSMO_MSC;
-    const origin = { kind: "mobile", access, gsm: { bearers: [bearer], llc, hlc } } as const;
+    const origin = { kind: "mobile", access, gsm: { bearers: [bearer], llc, hlc, emergency } } as const;
     call.listener = this.onSetup(
       { called, calling, withheld: clirInvoked, origin, ...(imsi && { imsi }), ...(fault && { fault }) },
       call,

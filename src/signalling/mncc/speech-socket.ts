@@ -16,7 +16,8 @@ const FINAL_FROM_MSC = ["REL_IND", "REL_CNF", "REJ_IND"];
 
 export class SpeechSocket {
   private readonly server: { close(): void };
-  private readonly callrefs = new Set<number>();
+  /** For each of the client's calls, whether its mobile has sent DISCONNECT. */
+  private readonly callrefs = new Map<number, boolean>();
   private client: SeqpacketSocket | undefined;
   private greeted = false;
 
@@ -48,7 +49,7 @@ export class SpeechSocket {
   forward(datagram: Uint8Array): void {
     const { type, callref } = mnccHeader(datagram);
     if (FINAL_FROM_MSC.includes(type)) this.callrefs.delete(callref);
-    else this.remember(callref);
+    else this.remember(callref, type === "DISC_IND");
     this.client?.send(datagram.slice());
   }
 
@@ -85,8 +86,9 @@ export class SpeechSocket {
     socket.onClose = (why) => {
       if (this.client !== socket) return;
       this.log.warn(`Lost the program on ${this.path}: ${why}. Its ${this.callrefs.size} calls are cleared.`);
-      for (const callref of this.callrefs)
-        this.msc.send({ type: "DISC_REQ", callref, cause: CAUSE.temporaryFailure });
+      // The MSC drops a DISC_REQ for a call that is waiting for our RELEASE.
+      for (const [callref, hungUp] of this.callrefs)
+        this.msc.send({ type: hungUp ? "REL_REQ" : "DISC_REQ", callref, cause: CAUSE.temporaryFailure });
       this.detach();
     };
     this.greet();
@@ -108,8 +110,8 @@ export class SpeechSocket {
     this.msc.sendRaw(datagram.slice());
   }
 
-  private remember(callref: number): void {
-    this.callrefs.add(callref);
-    if (this.callrefs.size > MAX_CALLS) this.callrefs.delete(this.callrefs.values().next().value!);
+  private remember(callref: number, hungUp = false): void {
+    this.callrefs.set(callref, hungUp || this.callrefs.get(callref) === true);
+    if (this.callrefs.size > MAX_CALLS) this.callrefs.delete(this.callrefs.keys().next().value!);
   }
 }

@@ -1,5 +1,6 @@
 /** A call to a mobile on MNCC, up to its answer. docs/osmocom.md says why the order matters. */
 
+import { strictBearer } from "../../../codecs/bearer-ie.js";
 import type { GsmCompatibility } from "../../../codecs/bearer.js";
 import { CAUSE, causeName, type Cause } from "../../../codecs/cause.js";
 import { isMnccNumber, type MnccRtp, type MnccSignal } from "../../../codecs/mncc/index.js";
@@ -27,7 +28,7 @@ export class TerminatingCall extends MnccCall {
     private readonly gsm: GsmCompatibility,
     channel: CallChannel,
   ) {
-    super(callref, gsm.bearers[0], channel);
+    super(callref, strictBearer(gsm.bearers[0]), channel);
     this.media = dial.media;
   }
 
