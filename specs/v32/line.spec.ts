@@ -1,5 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { clean, connected, degrade, FIXED_9600, traffic } from "./calls.js";
+import { AudioLine } from "../../src/sim/audio-line.js";
+import { seededRandom } from "../../src/sim/line.js";
+import { clean, connected, degrade, FIXED_9600, pairOf, traffic } from "./calls.js";
 
 describe("V.32 1 b): echo cancellation, at 14400 bit/s", () => {
   it.each([
@@ -15,6 +17,43 @@ describe("V.32 1 b): echo cancellation, at 14400 bit/s", () => {
     ["echo and clocks 200 ppm apart", { farEchoDb: -10, clockPpm: 200 }],
   ])("%s", (_, line) => {
     const pair = connected(line);
+    pair.run(400);
+    expect(traffic(pair, 3000)).toEqual(clean(14400));
+  });
+
+  it.each([0, 47, 196])("a hybrid at -6 dB that rings for 12 ms, %i ms away", (ms) => {
+    const pair = pairOf({ delayMs: 100 });
+    for (const end of pair.ends) {
+      const hybrid = new AudioLine({ gainDb: -6, slopeDb: -4, edgeLossDb: 6, edgeDelayMs: 3, delayMs: ms });
+      const tail = new AudioLine({ gainDb: -22, delayMs: 7.5 });
+      end.receive = (samples) => {
+        const echo = hybrid.pass(end.block);
+        const [far, late] = [end.line.pass(samples), tail.pass(echo)];
+        end.modem.receive(
+          far.map((sample, i) => sample + echo[i] + late[i]),
+          160,
+          end.tester,
+        );
+      };
+    }
+    expect(pair.connect(15_000)).toBe(true);
+    pair.run(400);
+    expect(traffic(pair, 3000)).toEqual(clean(14400));
+  });
+
+  it.each([1, 2, 3])("packets that start late and arrive in bursts (seed %i)", (seed) => {
+    const pair = pairOf({ farEchoDb: -10, echoDb: -15 });
+    const random = seededRandom(seed);
+    for (const end of pair.ends) {
+      const waiting = [];
+      end.receive = (samples) => {
+        const packet = end.line.pass(samples, end.block);
+        if (end.blocks > 37) waiting.push(packet);
+        if (waiting.length < 4 && random() < 0.6) return;
+        for (const each of waiting.splice(0)) end.modem.receive(each, 160, end.tester);
+      };
+    }
+    expect(pair.connect(15_000)).toBe(true);
     pair.run(400);
     expect(traffic(pair, 3000)).toEqual(clean(14400));
   });
