@@ -1,6 +1,7 @@
 // Our FSK modems beside spandsp's, for v21.js and v23.js. docs/fsk.md describes the method.
 // Needs a build, a C compiler and libspandsp-dev.
 import { execFileSync } from "node:child_process";
+import { Buffer } from "node:buffer";
 import console from "node:console";
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
@@ -22,6 +23,7 @@ const GAP_MS = 200;
 const GAP_TRIALS = 40;
 const DELAY_MS = 600;
 const CPU_BLOCKS = 25_000;
+const NOISE = 160 * 256;
 const CPU_RUNS = 11;
 
 const dsp = createDsp(await compileDsp());
@@ -147,7 +149,7 @@ function survivesDelay(modem) {
 }
 
 /** Returns the CPU seconds of the data phase and the bits received in it, as the C program does. */
-function ourCpu(modem) {
+function ourCpu(modem, noise) {
   const modems = ROLES.map((role) => dsp.createModem(optionsFor(modem, role)));
   const sources = ROLES.map(patternSource);
   const samples = new Int16Array(160);
@@ -157,6 +159,7 @@ function ourCpu(modem) {
   function exchange(blocks) {
     for (let n = 0; n < 2 * blocks; n++) {
       modems[n & 1].transmit(samples, sources[n & 1]);
+      if (noise) for (let i = 0, at = (n * 160) % NOISE; i < 160; i++) samples[i] += noise[at + i];
       encodeG711("PCMA", samples, octets);
       decodeG711("PCMA", octets, samples);
       modems[~n & 1].receive(samples, 160, sink);
@@ -179,10 +182,13 @@ function channelsPerCore({ rates }, [seconds, received]) {
   return Math.round((2 * callSeconds) / seconds);
 }
 
-function measureCpu(modem) {
+function measureCpu(modem, snrDb) {
+  const noise = snrDb === undefined ? undefined : new AudioLine({ snrDb }).pass(new Int16Array(NOISE));
+  const input = noise ? Buffer.concat([new Uint8Array(noise.buffer), PATTERN]) : PATTERN;
+  const theirCpu = () => `${spandsp(noise ? "noisy" : "cpu", modem, CPU_BLOCKS, input)}`.split(" ").map(Number);
   const runs = Array.from({ length: CPU_RUNS }, () => ({
-    ours: channelsPerCore(modem, ourCpu(modem)),
-    spandsp: channelsPerCore(modem, `${spandsp("cpu", modem, CPU_BLOCKS, PATTERN)}`.split(" ").map(Number)),
+    ours: channelsPerCore(modem, ourCpu(modem, noise)),
+    spandsp: channelsPerCore(modem, theirCpu()),
   }));
   const median = (of) => runs.map(of).sort((a, b) => a - b)[CPU_RUNS >> 1];
   const ratio = median(({ ours, spandsp }) => ours / spandsp).toFixed(2);
@@ -198,7 +204,7 @@ const forBoth = (measure) => ({ ours: measure("ours"), spandsp: measure("spandsp
 export function compare(modem) {
   const { modulation } = modem;
   console.log(`${modulation} on ${cpus()[0].model}, Node ${process.versions.node}`);
-  const rows = { [`${modulation}, channels per core`]: measureCpu(modem) };
+  const rows = { [`${modulation}, channels per core`]: measureCpu(modem), [`the same at ${modem.poorSnrDb} dB SNR`]: measureCpu(modem, modem.poorSnrDb) };
   if (!process.argv.includes("--cpu")) {
     for (const series of modem.noise) {
       const row = `${series.name}, SNR in dB for BER 1e-3 / 1e-4 / 1e-5`;

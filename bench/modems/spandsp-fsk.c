@@ -5,6 +5,7 @@
  *   tx MODEM ROLE      one byte for each bit in, 16-bit samples out, at -14 dBm0
  *   rx MODEM ROLE      samples in, one byte for each bit out, in spandsp's synchronous mode
  *   cpu MODEM BLOCKS   bits in; prints the CPU seconds that two modems take to exchange them over A-law
+ *   noisy MODEM BLOCKS the same, but the input begins with NOISE samples, which are added round and round
  */
 #include <stdint.h>
 #include <stdio.h>
@@ -15,9 +16,11 @@
 #include <spandsp.h>
 
 #define BLOCK 160
+#define NOISE (BLOCK * 256)
 
 static uint8_t pattern[1 << 20];
 static size_t pattern_length;
+static int16_t hiss[NOISE];
 
 static int read_bit(void *unused)
 {
@@ -51,7 +54,7 @@ static const fsk_spec_t *spec_of(const char *modem, int answerer)
     return &preset_fsk_specs[answerer ? FSK_V21CH2 : FSK_V21CH1];
 }
 
-static int measure_cpu(const char *modem, long blocks)
+static int measure_cpu(const char *modem, long blocks, int noisy)
 {
     fsk_tx_state_t *tx[2];
     fsk_rx_state_t *rx[2];
@@ -60,6 +63,8 @@ static int measure_cpu(const char *modem, long blocks)
     int16_t samples[BLOCK];
     uint8_t octets[BLOCK];
 
+    if (noisy && fread(hiss, sizeof *hiss, NOISE, stdin) != NOISE)
+        return 2;
     pattern_length = fread(pattern, 1, sizeof pattern, stdin);
     for (int i = 0; i < 2; i++) {
         tx[i] = fsk_tx_init(NULL, spec_of(modem, i), pattern_bit, &cursors[i]);
@@ -68,6 +73,9 @@ static int measure_cpu(const char *modem, long blocks)
     clock_t start = clock();
     for (long n = 0; n < 2 * blocks; n++) {
         fsk_tx(tx[n & 1], samples, BLOCK);
+        if (noisy)
+            for (int i = 0; i < BLOCK; i++)
+                samples[i] += hiss[n * BLOCK % NOISE + i];
         for (int i = 0; i < BLOCK; i++)
             octets[i] = linear_to_alaw(samples[i]);
         for (int i = 0; i < BLOCK; i++)
@@ -85,8 +93,8 @@ int main(int argc, char **argv)
 
     if (argc != 4)
         return 2;
-    if (strcmp(argv[1], "cpu") == 0)
-        return measure_cpu(argv[2], atol(argv[3]));
+    if (strcmp(argv[1], "cpu") == 0 || strcmp(argv[1], "noisy") == 0)
+        return measure_cpu(argv[2], atol(argv[3]), argv[1][0] == 'n');
 
     const fsk_spec_t *spec = spec_of(argv[2], strcmp(argv[3], "answerer") == 0);
     if (strcmp(argv[1], "tx") == 0) {
