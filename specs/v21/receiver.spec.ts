@@ -196,6 +196,19 @@ describe.each(ROLES)("V.21 receiver for the %s's channel", (role) => {
       }
     });
 
+    it("rarely cost more when they come as silence, which turns circuit 109 OFF", () => {
+      const sent = randomBytes(80);
+      let misframed = 0;
+      for (let atMs = 1000; atMs < 1100; atMs += 5) {
+        const line = { outages: [{ atMs, ms: 200 }], lossAs: "silence" };
+        const { bytes, changes } = listen(role, fsk(role, framed(sent)), { line });
+        const after = Math.ceil((atMs + 200 - 500) * 0.03 + 0.1);
+        if (`${bytes.slice(after - sent.length)}` !== `${sent.slice(after)}`) misframed++;
+        expect(changes).toHaveLength(4);
+      }
+      expect(misframed).toBeLessThanOrEqual(4);
+    });
+
     it("make no character on an idle line", () => {
       const { bits, changes } = listen(role, mark(10_000), {
         block: 150,

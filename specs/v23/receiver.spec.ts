@@ -133,6 +133,22 @@ describe.each(ROLES)("V.23 receiver for the %s's channel", (role) => {
     }
   });
 
+  it("V.32 A.2.1: takes nothing from the echo of AA, which fills the pause after the answer tone", () => {
+    for (let ms = 600; ms < 612; ms++) {
+      const signal = concat(tone(2100, ms), silence(75), send(framed(BYTES, 100)));
+      const echo = tone(1800, 900, { dbm0: -27 });
+      expect(hear(signal.map((x, i) => x + (echo[i] ?? 0))).bytes).toEqual(BYTES);
+    }
+  });
+
+  it("V.32 A.2.1: does not take V.21 for its carrier when the echo of AA leaves it", () => {
+    for (let ms = 1000; ms < 1020; ms++) {
+      const echo = tone(1800, ms, { dbm0: -22 });
+      const signal = tone(1646.5, 2000, { dbm0: -31 }).map((x, i) => x + (echo[i] ?? 0));
+      expect(hear(signal, { line: { noiseDbm0: -60, seed: ms, law: "PCMA" } }).changes).toEqual([]);
+    }
+  });
+
   it.each([20, 200])("loses only the characters near a gap of %d ms", (length) => {
     const signal = send(framed(BYTES, rate / 2));
     for (let from = 1200; from < 2000; from += 40) {

@@ -10,7 +10,7 @@ import { bandPass, PASSED_IM, PASSED_RE } from "./band-pass";
 import { CarrierDetector } from "./carrier-detector";
 import { FskChannel, STEP } from "./channel";
 import { CharacterDetector } from "./character-detector";
-import { Correlator } from "./correlator";
+import { Correlator, HISTORY } from "./correlator";
 import { Decimator } from "./decimator";
 import { HeldBits } from "./held-bits";
 import { PhaseTracker } from "./phase-tracker";
@@ -19,6 +19,10 @@ import { PhaseTracker } from "./phase-tracker";
 const SUSPECT: f32 = 0.7;
 /** Once the phase tracker has learnt the line, it sees one in so many characters. */
 const OBSERVED: i32 = 4;
+/** So much more energy before circuit 109 is ON shows that the real carrier has only now begun. */
+const LOUDER: f32 = 4;
+/** The characters over which their period is averaged. */
+const LONGEST_RUN: i32 = 64;
 
 enum State {
   Marking,
@@ -51,6 +55,9 @@ export class FskDemodulator {
   /** The centre of the last start bit, and the mean distance between those of an unbroken run, or 0. */
   private lastStart: i64 = 0;
   private period: f32 = 0;
+  private run: i32 = 0;
+  /** Whether the last character was lost to a fade. */
+  private cutShort: bool = false;
   private characters: i32 = 0;
   private spaceRun: i32 = 0;
 
@@ -93,8 +100,10 @@ export class FskDemodulator {
     }
     if (!this.carrier.on || !this.out.holding) return;
     const steps = channel.stepsIn(max(this.onMs, this.leastOnMs));
-    if (this.line.now - this.carrier.onset < steps * STEP && !this.out.isFull()) return;
-    if (this.tracker.isInTune()) {
+    const age = this.line.now - this.carrier.onset;
+    if (age < steps * STEP && !this.out.isFull()) return;
+    if (!this.tracker.hasEvidence() && age < HISTORY) return;
+    if (this.tracker.hasEvidence() && this.tracker.isInTune()) {
       this.out.release();
       this.onMs = channel.spec.onAgainMs;
     } else this.reject(this.line.now);
@@ -121,10 +130,21 @@ export class FskDemodulator {
       this.out.hold();
       return;
     }
+    if (wasOn && this.out.holding && this.line.toneEnergy > LOUDER * this.carrier.level) {
+      this.reject(this.line.now - 3 * STEP);
+      return;
+    }
     if (!wasOn) {
       this.tracker.start(this.carrier.isNoisy());
-      this.period = 0;
-      this.startMarking(this.carrier.onset);
+      const onset = this.carrier.onset;
+      if (this.cutShort && onset - this.lastStart < this.line.channel.basebandRate) {
+        // Within a second it is likely the same run of characters, after a dropout.
+        this.state = State.Faded;
+        this.position = onset;
+      } else {
+        this.period = 0;
+        this.startMarking(onset);
+      }
     }
     // `isFaded` reads two bits ahead.
     while (this.carrier.on && this.position + 2 * this.bit < this.line.now) {
@@ -177,6 +197,7 @@ export class FskDemodulator {
       if (!this.carrier.isFaded(position)) continue;
       this.state = State.Faded;
       this.position = position;
+      this.cutShort = true;
       return;
     }
 
@@ -200,9 +221,11 @@ export class FskDemodulator {
   private noteStart(start: i64): void {
     const distance = <f32>(start - this.lastStart);
     this.lastStart = start;
+    this.cutShort = false;
+    const unlike = abs(distance - this.period) > <f32>(this.bit / 2);
+    this.run = unlike ? 1 : min(this.run + 1, LONGEST_RUN);
     if (distance > <f32>((this.length + 2) * this.bit)) this.period = 0;
-    else if (abs(distance - this.period) > <f32>(this.bit / 2)) this.period = distance;
-    else this.period += (distance - this.period) / 8;
+    else this.period += (distance - this.period) / <f32>this.run;
   }
 
   /** Goes sample by sample, because a break need not last a whole number of bits. */

@@ -8,10 +8,11 @@ import { Correlator, slotOf } from "./correlator";
 
 /** The offset is the mean of the steps so far, and later of about this many. */
 const DRIFT_STEPS: f32 = 64;
-/** The length of the mean step. It is above 0.8 wherever data can be read, and near 0.4 in noise. */
-const COHERENT: f32 = 0.65;
+/** The length of the mean step. It is 0.9 or more wherever data can be read, and less for V.22 and noise. */
+const COHERENT: f32 = 0.82;
 /** The mean cosine of the step at a change of tone is near 1 if the phase is kept, and near 0 if not. */
 const CONTINUOUS: f32 = 0.65;
+const EVIDENCE: f32 = 10;
 const LEARNING_CHANGES: i32 = 128;
 const CONTINUITY_GAIN: f32 = 1.0 / 32;
 
@@ -39,6 +40,11 @@ export class PhaseTracker {
 
   driftSize(): f32 {
     return sqrt(this.driftRe * this.driftRe + this.driftIm * this.driftIm) + <f32>1e-6;
+  }
+
+  /** A tone between mark and space is one false start after another, and yields no bit to observe. */
+  hasEvidence(): bool {
+    return this.steps + <f32>this.changes >= EVIDENCE;
   }
 
   /** Whether the steps agree with each other, and with the channel's own frequencies. */
