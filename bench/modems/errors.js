@@ -42,4 +42,3 @@ export function threshold(points, target) {
   const share = Math.log(above.ber / target) / Math.log(above.ber / below.ber);
   return (above.snr + share * (below.snr - above.snr)).toFixed(1);
 }
-

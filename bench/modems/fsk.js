@@ -185,7 +185,8 @@ function channelsPerCore({ rates }, [seconds, received]) {
 function measureCpu(modem, snrDb) {
   const noise = snrDb === undefined ? undefined : new AudioLine({ snrDb }).pass(new Int16Array(NOISE));
   const input = noise ? Buffer.concat([new Uint8Array(noise.buffer), PATTERN]) : PATTERN;
-  const theirCpu = () => `${spandsp(noise ? "noisy" : "cpu", modem, CPU_BLOCKS, input)}`.split(" ").map(Number);
+  const theirCpu = () =>
+    `${spandsp(noise ? "noisy" : "cpu", modem, CPU_BLOCKS, input)}`.split(" ").map(Number);
   const runs = Array.from({ length: CPU_RUNS }, () => ({
     ours: channelsPerCore(modem, ourCpu(modem, noise)),
     spandsp: channelsPerCore(modem, theirCpu()),
@@ -204,7 +205,10 @@ const forBoth = (measure) => ({ ours: measure("ours"), spandsp: measure("spandsp
 export function compare(modem) {
   const { modulation } = modem;
   console.log(`${modulation} on ${cpus()[0].model}, Node ${process.versions.node}`);
-  const rows = { [`${modulation}, channels per core`]: measureCpu(modem), [`the same at ${modem.poorSnrDb} dB SNR`]: measureCpu(modem, modem.poorSnrDb) };
+  const rows = {
+    [`${modulation}, channels per core`]: measureCpu(modem),
+    [`the same at ${modem.poorSnrDb} dB SNR`]: measureCpu(modem, modem.poorSnrDb),
+  };
   if (!process.argv.includes("--cpu")) {
     for (const series of modem.noise) {
       const row = `${series.name}, SNR in dB for BER 1e-3 / 1e-4 / 1e-5`;
