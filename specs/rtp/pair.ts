@@ -1,4 +1,3 @@
-import { atEnd } from "../support/iwf.js";
 import { openUdp } from "../support/rtp-peer.js";
 
 /** An even port and the next, as RFC 3550 11 asks of a peer. */
@@ -7,7 +6,8 @@ export async function openPair(address = "127.0.0.1") {
     const first = await openUdp(0, address);
     const { port } = first.address();
     const second = await openUdp(port ^ 1, address).catch(() => undefined);
-    if (second) return port % 2 ? { rtp: second, rtcp: first, port: port - 1 } : { rtp: first, rtcp: second, port };
+    if (second)
+      return port % 2 ? { rtp: second, rtcp: first, port: port - 1 } : { rtp: first, rtcp: second, port };
     first.close();
   }
   throw new Error("No two neighbouring UDP ports are free");
@@ -19,9 +19,8 @@ export function withRtcp(msc) {
   msc.open = async (options) => {
     for (let attempt = 0; attempt < 100; attempt++) {
       const call = await open(options);
-      const { port } = call.socket.address();
-      const rtcp = port % 2 === 0 && (await openUdp(port + 1).catch(() => undefined));
-      if (rtcp) return (atEnd(() => void rtcp.close()), Object.assign(call, { rtcp }));
+      const { rtcp } = call.socket;
+      if (rtcp) return Object.assign(call, { rtcp });
       call.end("unused");
     }
     throw new Error("No two neighbouring UDP ports are free");

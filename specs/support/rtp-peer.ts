@@ -3,10 +3,22 @@
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
 
-export async function openUdp(port = 0, address = "127.0.0.1") {
+async function bindUdp(port, address) {
   const socket = createSocket("udp4");
   await once(socket.bind(port, address), "listening");
   return socket.on("error", () => undefined);
+}
+
+/** An even port of the kernel's choice comes with the next, as `rtcp`, so that the gateway's reports reach no other test. */
+export async function openUdp(port = 0, address = "127.0.0.1") {
+  const socket = await bindUdp(port, address);
+  const bound = socket.address().port;
+  if (port !== 0 || bound % 2 === 1) return socket;
+  const rtcp = await bindUdp(bound + 1, address).catch(() => undefined);
+  // It stays open for the BYE, which comes after the call.
+  if (rtcp) return Object.assign(socket, { rtcp: rtcp.unref() });
+  socket.close();
+  return openUdp(port, address);
 }
 
 export function rtpOctets({ payloadType, sequence, timestamp, ssrc }, payload) {

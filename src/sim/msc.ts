@@ -1,9 +1,7 @@
 /** A simulated OsmoMSC. It listens on a real MNCC socket, and its mobiles place and take calls. */
 
-import { createSocket, type Socket } from "node:dgram";
-import { once } from "node:events";
+import type { Socket } from "node:dgram";
 import { rmSync } from "node:fs";
-import { isIPv6 } from "node:net";
 import { isData } from "../../codecs/bearer.js";
 import { CAUSE } from "../../codecs/cause.js";
 import { FORMAT_8N1 } from "../../codecs/character-format.js";
@@ -18,6 +16,7 @@ import {
 import { Ticker } from "../media/ticker.js";
 import { listenSeqpacket, removeStaleSocket, type SeqpacketSocket } from "../signalling/mncc/seqpacket.js";
 import { fitsHalfRate, type ChannelRequest } from "./assignment.js";
+import { openMediaSocket } from "./media-socket.js";
 import { MscCall, type DialOptions } from "./msc-call.js";
 
 /** A mobile that can be called. */
@@ -60,7 +59,7 @@ export class SimulatedMsc {
   }
 
   async dial(options: DialOptions): Promise<MscCall> {
-    return this.add(options, await this.openSocket(), ++this.callref);
+    return this.add(options, await openMediaSocket(this.rtpAddress), ++this.callref);
   }
 
   close(): void {
@@ -69,15 +68,9 @@ export class SimulatedMsc {
     rmSync(this.path, { force: true });
   }
 
-  private async openSocket(): Promise<Socket> {
-    const socket = createSocket(isIPv6(this.rtpAddress) ? "udp6" : "udp4");
-    await once(socket.bind(0, this.rtpAddress), "listening");
-    return socket;
-  }
-
   private async page({ callref, called = "", calling, bearer }: MnccSignal): Promise<void> {
     this.opening.add(callref);
-    const socket = await this.openSocket();
+    const socket = await openMediaSocket(this.rtpAddress);
     const handset = this.handsets.get(called);
     const wanted = this.opening.delete(callref);
     if (wanted && handset && !handset.busy && bearer && isData(bearer)) {

@@ -1,7 +1,5 @@
 /** A simulated telephone network behind a SIP trunk. An autobauding modem answers G.711, and a V.110 adapter CLEARMODE. */
 
-import { createSocket } from "node:dgram";
-import { once } from "node:events";
 import { pino } from "pino";
 import { CAUSE } from "../../codecs/cause.js";
 import { FORMAT_8N1 } from "../../codecs/character-format.js";
@@ -16,6 +14,7 @@ import type { SipAddress, SipPeer } from "../core/routing/route.js";
 import { RtpSocket } from "../media/rtp-socket.js";
 import { Ticker } from "../media/ticker.js";
 import { SipEndpoint, type IncomingCall } from "../signalling/sip/index.js";
+import { openMediaSocket } from "./media-socket.js";
 import { Terminal } from "./terminal.js";
 
 const LOOPBACK = "127.0.0.1";
@@ -67,8 +66,7 @@ function answer(call: IncomingCall, dsp: Dsp, ticker: Ticker, subscriber: Subscr
   cleanUp.push(() => leg.close());
 
   const pickUp = async (): Promise<void> => {
-    const socket = createSocket("udp4");
-    await once(socket.bind(0, LOOPBACK), "listening");
+    const socket = await openMediaSocket(LOOPBACK);
     if (cleanUp.length === 0) return void socket.close();
     const rtp = new RtpSocket(socket, leg, end);
     leg.useCodec?.(format.codec);
