@@ -35,6 +35,7 @@ describe.concurrent("the commands with a simulated mobile", () => {
       expect(call).toMatch(/routed to[^]*answered[^]*ended with cause 16/);
       expect(call.match(/: ([1-9]\d*) bytes sent, \1 received, identical/g)).toHaveLength(2);
     }
+    expect(calls[0]).toMatch(/V\.32 connected at 9600[^]*V\.42 link established/);
     expect(text).toMatch(/V\.21 connected/);
     expect(text).toContain(`All data arrived in ${calls.length} calls.`);
   });

@@ -23,6 +23,7 @@ interface DemoCall {
 
 // prettier-ignore
 const CALLS: readonly DemoCall[] = [
+  { title: "non-transparent 9600 bit/s over a SIP trunk to a V.32 modem, with V.42", called: "5550032", cbst: "7,0,1", format: "8N1", octets: 2000, clearedBy: "mobile" },
   { title: "non-transparent 9600 bit/s to a TCP host", called: HOST_NUMBER, cbst: "71,0,1", format: "8N1", octets: 2000, clearedBy: "mobile" },
   { title: "transparent 9600 bit/s to a TCP host", called: HOST_NUMBER, cbst: "71,0,0", format: "8N1", octets: 1500, clearedBy: "mobile" },
   { title: "transparent 4800 bit/s 7E1 on a half-rate channel to a TCP host, which hangs up", called: HOST_NUMBER, cbst: "70,0,0", format: "7E1", halfRate: true, octets: 500, clearedBy: "far end" },

@@ -34,6 +34,9 @@ const POOL: readonly PoolModem[] = [
   { modulation: "V.23", types: ["V.23"], rates: ["1200/75"] },
   { modulation: "V.22", types: ["V.22"], rates: [1200] },
   { modulation: "V.22bis", types: ["V.22bis"], rates: [1200, 2400] },
+  { modulation: "V.32", types: ["V.32"], rates: [4800, 9600] },
+  // The bearer capability has no code for it, and says V.32 with a higher rate in octet 6d.
+  { modulation: "V.32bis", types: ["V.32"], rates: [14400] },
 ];
 
 const UNNAMED: readonly ModemType[] = ["none", "undefined", "autobauding"];
