@@ -36,9 +36,9 @@ export class PreambleDetector {
     const changeRe = re - this.re;
     const changeIm = im - this.im;
     const fits =
-      (<i32>(changeRe * changeRe + changeIm * changeIm < POWER / 2)) & (<i32>(re * re + im * im > POWER / 3));
+      i32(changeRe * changeRe + changeIm * changeIm < POWER / 2) & i32(re * re + im * im > POWER / 3);
     this.score = max(0, min(SURE, this.score + fits * (MISS + 1) - MISS));
-    this.symbols = <i32>(this.score > 0) * (this.symbols + 1);
+    this.symbols = i32(this.score > 0) * (this.symbols + 1);
     this.re = this.sign * re;
     this.im = this.sign * im;
   }

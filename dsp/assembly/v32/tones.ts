@@ -75,7 +75,7 @@ export class Tone {
     if (this.steady && energy > MIN_ENERGY && energy > MIN_SHARE * rest) {
       this.usual = this.ticks === 0 ? energy : this.usual + (energy - this.usual) / 8;
       this.ticks = min(this.ticks + 1, MAX_TICKS);
-    } else this.ticks = max(0, this.ticks - 1 - <i32>(this.sinceReversal > 2) * (this.ticks >> 2));
+    } else this.ticks = max(0, this.ticks - 1 - i32(this.sinceReversal > 2) * (this.ticks >> 2));
     this.older = this.last;
     this.last = phasor;
   }
