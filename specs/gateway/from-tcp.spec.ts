@@ -199,7 +199,7 @@ describe("a number's port, in a gateway of its own", () => {
     expect([msc.messages, gateway.records()]).toEqual([[], []]);
   });
 
-  test("no connection is inherited by a child process, and at SIGTERM each has its record", async () => {
+  test("no connection is inherited by a child process, and at SIGINT each has its record", async () => {
     const { gateway, msc } = await openBench({ hosts: 0, numbers });
     const O_CLOEXEC = 0o2000000;
     const info = `/proc/${gateway.child.pid}/fdinfo`;
@@ -216,7 +216,7 @@ describe("a number's port, in a gateway of its own", () => {
     await call.message("SETUP_REQ");
     expect(inheritable()).toEqual(before);
 
-    gateway.child.kill("SIGTERM");
+    gateway.child.kill("SIGINT");
     expect((await gateway.exited).code).toBe(0);
     expect(gateway.records().map(({ cause }) => cause)).toEqual([41, 41]);
   });

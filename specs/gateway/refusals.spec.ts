@@ -25,12 +25,13 @@ describe("GSM 04.08 5.2.1.2: a call that cannot be served gets DISC_REQ with a c
   test.each([
     ["speech to a host", HOST, { bearer: { transfer: 0, speech_ver: 0 } }, 65, /speech/],
     [
-      "an emergency call with no number",
+      "an emergency call with no number, and no route for 112",
       "",
       { setup: { emergency: true, bearer: undefined } },
-      28,
-      /no called number/,
+      3,
+      /number 112/,
     ],
+    ["a call with no number", "", {}, 28, /no called number/],
     ["no bearer capability", HOST, { setup: { bearer: undefined } }, 65, /there is none/],
     ["fax", HOST, { bearer: { transfer: 3, async: 0, rate_adaption: 0 } }, 65, /Fax/],
     ["another transfer capability", HOST, { bearer: { transfer: 5 } }, 65, /transfer capability 5/],

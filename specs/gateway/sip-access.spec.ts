@@ -229,7 +229,8 @@ describe.concurrent("09.07 9.3: speech and data in one call", () => {
 
     await call.hangUp();
     await far.message("BYE");
-    expect(far.messages.map(({ kind }) => kind)).toEqual(["INVITE", "ACK", "BYE"]);
+    // By CSeq, so that a retransmission does not count.
+    expect([...new Set(far.messages.map(({ get }) => get("CSeq")))]).toEqual(["1 INVITE", "1 ACK", "2 BYE"]);
     expect(await gateway.recordOf(call)).toMatchObject({
       cause: 16,
       fixed: { delivered: 30, undelivered: 0 },

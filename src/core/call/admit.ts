@@ -46,7 +46,16 @@ function whoCalls({ calling, called, origin }: Setup): string {
     : `${calling || "somebody"} on ${describeOrigin(origin)} calls ${called}`;
 }
 
-export function startCall(id: string, setup: Setup, policy: Policy, now: number): Transition {
+/** An EMERGENCY SETUP has no number (GSM 04.08 9.3.8), and not every MSC adds one. */
+function numbered(setup: Setup): Setup {
+  const { origin, called } = setup;
+  return called === "" && origin.kind === "mobile" && origin.gsm?.emergency
+    ? { ...setup, called: "112" }
+    : setup;
+}
+
+export function startCall(id: string, given: Setup, policy: Policy, now: number): Transition {
+  const setup = numbered(given);
   const fresh: Call = { id, setup, startedAt: now, remote: {}, phase: { name: "ended" } };
   const asked = progress(whoCalls(setup));
   const side = callerSide(setup.origin);

@@ -48,6 +48,8 @@ function connecting(call: Admitted, input: CallEvent): Transition | undefined {
 function active(call: Admitted, input: CallEvent): Transition | undefined {
   if ((input.from === "mobile" || input.from === "fixed") && input.event.type === "modify")
     return modify(call, input.from, input.event);
+  // The last word of a data leg that speech has just replaced.
+  if (input.event.type === "leg-ended" && call.plan?.kind === "speech") return [call, []];
   const departure = departureIn(input);
   return departure && drain(call, departure);
 }

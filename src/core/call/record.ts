@@ -1,5 +1,6 @@
 /** The call record. Its fields are a stored format: docs/monitoring.md describes them. */
 
+import { toHex } from "../../../codecs/hex.js";
 import type { MediaReport, SideReport } from "../pipeline/plan.js";
 import { calleeOf, describeEnd, describeOrigin, describeService } from "./ends.js";
 import type { Call, Ending } from "./types.js";
@@ -27,13 +28,15 @@ export interface CallRecord {
 export function recordOf(call: Call, ending: Ending, now: number, media?: MediaReport): CallRecord {
   const { setup, admission } = call;
   const asked = setup.origin.kind === "mobile" ? setup.origin.gsm : admission?.mobile.offered;
+  const gsm = admission?.mobile.service?.gsm ?? asked;
+  const isdn = setup.origin.kind === "trunk" ? setup.origin.isdn?.bearer : undefined;
   return {
     version: 1,
     id: call.id,
     calling: setup.calling,
     called: setup.called,
     imsi: setup.imsi ?? null,
-    bearer: describeService(admission?.mobile.service?.gsm ?? asked),
+    bearer: !gsm && isdn ? `ISDN bearer ${toHex(isdn)}` : describeService(gsm),
     from: describeOrigin(setup.origin),
     to: admission ? describeEnd(calleeOf(admission)) : null,
     startedAt: call.startedAt,
