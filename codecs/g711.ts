@@ -39,6 +39,9 @@ const EXPANSION: Record<G711Law, Int16Array> = {
   PCMU: Int16Array.from({ length: 256 }, (_, octet) => expandMu(octet)),
 };
 
+/** A-law looks only at a sample's top 12 bits. */
+const COMPRESSION_A = Uint8Array.from({ length: 4096 }, (_, top) => compressA((top - 2048) << 4));
+
 /** Expands the first `count` octets into `samples`. */
 export function decodeG711(
   law: G711Law,
@@ -57,6 +60,6 @@ export function encodeG711(
   octets: Uint8Array,
   count = samples.length,
 ): void {
-  if (law === "PCMA") for (let i = 0; i < count; i++) octets[i] = compressA(samples[i]!);
+  if (law === "PCMA") for (let i = 0; i < count; i++) octets[i] = COMPRESSION_A[(samples[i]! >> 4) + 2048]!;
   else for (let i = 0; i < count; i++) octets[i] = compressMu(samples[i]!);
 }

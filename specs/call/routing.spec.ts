@@ -58,6 +58,12 @@ describe("routes by caller and bearer", () => {
   });
 });
 
+test("media of the other IP version is refused with a sentence", () => {
+  const { step } = dialled({}, [route("*", trunk(["PCMA"]))]);
+  const [first] = step("fixed", { type: "media", remote: { ...REMOTE, address: "::1", codec: "PCMA" } });
+  expect(first.cause).toEqual({ value: 88, reason: expect.stringMatching(/::1.*other IP version/) });
+});
+
 describe("rewriting", () => {
   const rewrite = { called: { strip: 1, prefix: "+49" }, calling: { strip: 0, prefix: "+4940" } };
   const routes = [route("*", trunk(["PCMA"]), { rewrite })];

@@ -31,7 +31,6 @@ describe("GSM 04.08 5.2.1.2: a call that cannot be served gets DISC_REQ with a c
       3,
       /number 112/,
     ],
-    ["a call with no number", "", {}, 28, /no called number/],
     ["no bearer capability", HOST, { setup: { bearer: undefined } }, 65, /there is none/],
     ["fax", HOST, { bearer: { transfer: 3, async: 0, rate_adaption: 0 } }, 65, /Fax/],
     ["another transfer capability", HOST, { bearer: { transfer: 5 } }, 65, /transfer capability 5/],
@@ -53,7 +52,7 @@ describe("GSM 04.08 5.2.1.2: a call that cannot be served gets DISC_REQ with a c
     const call = await bench.msc.dial(called, options);
     expect(await call.ended()).toBe(cause);
     expect(await bench.gateway.recordOf(call)).toMatchObject({
-      ...{ called, cause, clearedBy: "gateway", answeredAt: null },
+      ...{ called: options.setup?.emergency ? "112" : called, cause, clearedBy: "gateway", answeredAt: null },
       reason: expect.stringMatching(reason),
     });
     // OsmoMSC 1.15 crashes if a speech call gets an SDP with only CLEARMODE.

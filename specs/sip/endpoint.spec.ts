@@ -186,7 +186,8 @@ describe("the endpoint", () => {
     const onInvite = (call) => {
       calls.push(call);
       if (calls.length % 2) call.ring();
-      if (calls.length % 3) (call.answerWith(MEDIA, call.offer[0]), call.answer());
+      call.answerWith(MEDIA, call.offer[0] ?? { ...MEDIA, codec: "PCMA", payloadType: 8 });
+      if (calls.length % 3) call.answer();
       return () => {};
     };
     const { peer, connect, endpoint } = await rig({ onInvite });

@@ -42,10 +42,7 @@ function secondsOrSwitch(least: number, usual: number): Parser<number> {
 
 type Keys<Peer> = Omit<Peer, "name">;
 
-function peerSection<More extends Record<string, Decoder<unknown>>>(
-  folder: string,
-  more: More,
-): Decoder<Keys<SipPeer>> {
+function peerSection(folder: string, more: Record<string, Decoder<unknown>>): Decoder<Keys<SipPeer>> {
   const keys = section({
     peer: scalar(sipAddress("peer")),
     ...more,

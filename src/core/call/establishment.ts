@@ -12,13 +12,20 @@ import { dialEffect } from "./dial.js";
 import { media, preceded, progress, STOP_TIMER, tell, timer } from "./effects.js";
 import { calleeOf, describeEnd, describeService, mobileCodecs, usesRtp } from "./ends.js";
 import { admitFromMobile } from "./originating.js";
-import { G711, type Codec, type RemoteMedia } from "./party.js";
+import { G711, type Codec, type Endpoint, type RemoteMedia } from "./party.js";
 import { runPlan } from "./run-plan.js";
 import { dialSpeech } from "./speech.js";
 import { confirm } from "./terminating.js";
 import { TIMERS } from "./timers.js";
 import { firstTrunk } from "./trunk-end.js";
 import type { Admitted, CallEvent, Effect, In, MobileEnd, Transition, TrunkEnd } from "./types.js";
+
+/** Such a call would connect and stay silent. */
+function unreachable(local: Endpoint | undefined, remote: Endpoint | undefined): Cause | undefined {
+  if (!local || !remote || local.address.includes(":") === remote.address.includes(":")) return undefined;
+  const reason = `The peer takes RTP at ${remote.address}, and rtp.address ${local.address} is of the other IP version.`;
+  return { value: CAUSE.incompatibleDestination, reason };
+}
 
 export function assigning(before: Admitted, { from, event }: CallEvent): Transition | undefined {
   const { caller, mobile } = before.admission;
@@ -35,6 +42,8 @@ export function assigning(before: Admitted, { from, event }: CallEvent): Transit
   const [local, remote] = [call.local?.[caller], call.remote[caller]];
   const awaitsMedia = usesRtp(call.admission[caller]) && !remote && !call.setup.offer?.leftToUs;
   if (!call.local || awaitsMedia) return [call, []];
+  const objection = unreachable(local, remote);
+  if (objection) return refuse(call, objection);
   const told = local ? [tell(caller, { type: "connect-media", local })] : [];
   // A trunk gets no RTP before the answer.
   if (caller === "fixed" || !remote) return preceded(told, dial(call));
@@ -187,6 +196,8 @@ function calleeMedia(call: Admitted, remote: RemoteMedia): Transition {
   const { admission } = call;
   const callee = calleeOf(admission);
   const side = otherSide(admission.caller);
+  const objection = unreachable(call.local?.[side], remote);
+  if (objection) return refuse(call, objection);
   const connect = (next: Admitted): Transition => [
     { ...next, remote: { ...next.remote, [side]: remote } },
     [media({ type: "connect-rtp", side, remote })],

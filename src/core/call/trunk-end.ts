@@ -107,8 +107,9 @@ export function callingTrunk(
     asked === "speech" || (!asked && !data && !offer.some((format) => format.codec === "CLEARMODE"));
   if (!codec && !speech) {
     const needed = asked ? (asked === "udi" ? ["CLEARMODE"] : G711) : trunk.codecs;
+    const why = offer.length === 0 ? " A codec that compresses speech destroys data." : "";
     return notImplemented(
-      `The call needs ${needed.join(" or ")}, both in the offer and among the codecs of trunk ${trunk.name}.`,
+      `The call needs ${needed.join(" or ")}, both in the offer and among the codecs of trunk ${trunk.name}.${why}`,
     );
   }
   const implied = codec === undefined ? "speech" : codec === "CLEARMODE" ? "udi" : "audio";
