@@ -51,7 +51,7 @@ test("tshark reads each kind of message that we send, with no remark", async () 
   incoming[0].answerWith(MEDIA, incoming[0].offer[0]);
   incoming[0].answer();
   await take(200);
-  peer.request("INVITE", { body: sdp({ types: "18" }) });
+  peer.request("INVITE", { body: sdp({ port: 0 }) });
   await take(488);
   peer.request("OPTIONS");
   await take(200);

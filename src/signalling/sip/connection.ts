@@ -13,6 +13,8 @@ const PONG = "\r\n";
 function failureOf(error: Error): string {
   const code = errorText(error);
   if (code === "ECONNREFUSED") return "it refuses the connection (ECONNREFUSED)";
+  if (/ALERT_.*(CERTIFICATE|UNKNOWN_CA)/.test(code))
+    return `it does not accept our TLS certificate (${code})`;
   const ofCertificate = /CERT|SIGNATURE/.test(code) && !code.includes("ALERT");
   return ofCertificate ? `its TLS certificate is not accepted (${error.message.trim()})` : code;
 }
@@ -20,10 +22,11 @@ function failureOf(error: Error): string {
 export class Connection {
   /** Resolves once the connection is up, or with the reason why it never was. */
   readonly ready: Promise<string | undefined>;
+  /** A clause, for when it is no longer open. */
+  failure = "the connection was closed";
   onMessage: (text: string) => void = () => undefined;
 
   private pending = "";
-  private failure = "the connection was closed";
   private unfinishedTimer: NodeJS.Timeout | undefined;
 
   /** `upAt` is the event that ends the set-up of a connection that we open. */

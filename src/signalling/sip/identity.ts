@@ -47,16 +47,24 @@ export interface Parties {
   readonly withheld: boolean;
 }
 
-const numberIn = (nameAddr: string | undefined): string => numberOf(parseNameAddr(nameAddr ?? "")?.uri ?? "");
+/** RFC 3966 5.1.1: in a telephone number, these marks are only for the eye. */
+function numberAt(uri: string): string {
+  const user = numberOf(uri);
+  return /^tel:|;user=phone\b/i.test(uri) && /^\+?[\d*#().-]+$/.test(user)
+    ? user.replace(/[().-]/g, "")
+    : user;
+}
+
+const numberIn = (nameAddr: string | undefined): string => numberAt(parseNameAddr(nameAddr ?? "")?.uri ?? "");
 const isNamed = (number: string): boolean => !/^(anonymous)?$/i.test(number);
 
 export function partiesOf(request: SipRequest, peer: SipPeer): Parties {
   const { uri, from, to, headers } = request;
-  const dialled = numberOf(uri);
+  const dialled = numberAt(uri);
   // A registrar has replaced the number with our own Contact.
   const toContact = Boolean(peer.register) && dialled === peer.username;
-  const called = toContact ? numberIn(header(request, "p-called-party-id")) || numberOf(to.uri) : dialled;
-  const claimed = numberOf(from.uri);
+  const called = toContact ? numberIn(header(request, "p-called-party-id")) || numberAt(to.uri) : dialled;
+  const claimed = numberAt(from.uri);
   const calling = [...(headers.get("p-asserted-identity") ?? []).map(numberIn), claimed].find(isNamed);
   const privacy = /\b(id|user|header)\b/i.test(headers.get("privacy")?.join(";") ?? "");
   return { called, calling, withheld: privacy || /^anonymous$/i.test(claimed) };

@@ -6,6 +6,7 @@ import type { IsupError, IsupMessage } from "../../../codecs/isup.js";
 import { isupOf } from "../../../codecs/sip/body.js";
 import { lists, type Headers, type SipRequest } from "../../../codecs/sip/message.js";
 import { statusOfCause } from "../../../codecs/sip/q850.js";
+import type { SdpError } from "../../../codecs/sip/sdp.js";
 import type {
   Codec,
   Endpoint,
@@ -18,7 +19,7 @@ import type { CallCore } from "./call-core.js";
 import { Call } from "./call.js";
 import { causeOfRequest, ConfirmedDialog } from "./confirmed-dialog.js";
 import type { CallContext } from "./context.js";
-import { earlyUpdates } from "./early-dialog.js";
+import { earlyUpdates, type Negotiation } from "./early-dialog.js";
 import { partiesOf, type Parties } from "./identity.js";
 import { LIMITS } from "./limits.js";
 import { sentBy } from "./link.js";
@@ -54,6 +55,11 @@ export interface IncomingCall extends Party, Parties {
 
 /** The listener hears `connected` on the ACK, `media` if the stream comes or moves later, and `cleared`. */
 export type InviteHandler = (call: IncomingCall) => PartyListener;
+
+const unusableOffer = ({ error }: SdpError): Cause => ({
+  value: CAUSE.bearerServiceNotImplemented,
+  reason: `The caller's SDP cannot be used: ${error}.`,
+});
 
 export class AnsweringCall extends Call implements IncomingCall {
   readonly called: string;
@@ -92,7 +98,7 @@ export class AnsweringCall extends Call implements IncomingCall {
     invite.delegate = { onCancel: (cancel) => this.onWithdrawn(cancel) };
 
     const delegate: Core.SessionDelegate = {
-      ...earlyUpdates(this, core, () => (this.described && !this.answerDue ? this.media : undefined)),
+      ...earlyUpdates(this, core, () => this.settledMedia()),
       onPrack: (prack) => this.onPrack(prack),
       // A caller may end an early dialog with BYE instead of CANCEL (15).
       onBye: (bye) => {
@@ -108,8 +114,7 @@ export class AnsweringCall extends Call implements IncomingCall {
   async present(handler: InviteHandler): Promise<void> {
     const stream = this.sdp === "" ? undefined : firstStreamIn(this.sdp);
     if (stream && "error" in stream) {
-      const reason = `The caller's SDP cannot be used: ${stream.error}.`;
-      this.clear({ value: CAUSE.bearerServiceNotImplemented, reason });
+      this.clear(unusableOffer(stream));
       return;
     }
     const offer = firstFormatsIn(this.sdp, CODECS);
@@ -137,6 +142,11 @@ export class AnsweringCall extends Call implements IncomingCall {
 
   answerWith(media: Endpoint, format: RemoteMedia): void {
     const local = new LocalDescription(media, { ...this.peer, voiceBandData: !this.mayModify });
+    const objection = local.objectionTo(format);
+    if (objection) {
+      this.fail(unusableOffer(objection));
+      return;
+    }
     this.description = local.answer(format, this.sdp);
     this.media = new OwnMedia(local, format);
   }
@@ -168,6 +178,11 @@ export class AnsweringCall extends Call implements IncomingCall {
 
   private get answerDue(): boolean {
     return this.media instanceof LateMedia && !this.media.answered;
+  }
+
+  private settledMedia(): Negotiation {
+    if (this.sdp !== "") return (this.described && this.media) || "their offer is open";
+    return (this.described && !this.answerDue && this.media) || "our offer is open";
   }
 
   /** A caller that has sent an IAM is answered in kind (RFC 3398 7.2). */

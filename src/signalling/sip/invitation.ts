@@ -12,10 +12,13 @@ import type { Addressing } from "./identity.js";
 import { challengeProblem, sendRequest, statusLine } from "./request.js";
 import { ALLOW } from "./screening.js";
 import { MIN_SE, raisedInterval, USUAL_INTERVAL } from "./session-timer.js";
-import { ParsedResponse, VerbatimUri, type Content } from "./sipjs-messages.js";
+import { ParsedResponse, responseOf, VerbatimUri, type Content } from "./sipjs-messages.js";
 import { dialogOf, randomToken, setRemoteTarget } from "./sipjs-patches.js";
 
 const { Proceeding } = Core.TransactionState;
+
+/** Each proxy on the way may have a higher Min-SE than the last (RFC 4028 13), and may challenge as well. */
+const MOST_ATTEMPTS = 8;
 
 export interface Failure {
   readonly cause: Cause;
@@ -123,7 +126,7 @@ export class Invitation {
   }
 
   private onProgress({ message, session }: Core.PrackableIncomingResponseWithSession): void {
-    const { source } = message as ParsedResponse;
+    const source = responseOf(message);
     const dialog = dialogOf(session);
     const rseq = lists(source, "require", "100rel") ? numberIn(source, "rseq") : undefined;
     if (rseq !== undefined) {
@@ -137,7 +140,7 @@ export class Invitation {
   }
 
   private onAccept(response: Core.AckableIncomingResponseWithSession): void {
-    const { source } = response.message as ParsedResponse;
+    const source = responseOf(response.message);
     const dialog = dialogOf(response.session);
     if (source.contact) setRemoteTarget(dialog, new VerbatimUri(source.contact.uri));
     response.ack({ extraHeaders: this.credentials });
@@ -154,7 +157,8 @@ export class Invitation {
   private onRefusal(message: Core.IncomingResponseMessage): void {
     if (this.unwanted !== undefined) return;
     const response = message instanceof ParsedResponse ? message.source : undefined;
-    const raised = response && this.minSe === MIN_SE ? raisedInterval(response, this.interval) : undefined;
+    const raised =
+      response && this.cseq < MOST_ATTEMPTS ? raisedInterval(response, this.interval) : undefined;
     if (raised !== undefined) this.interval = this.minSe = raised;
     if (raised !== undefined || (response && this.authorization.take(response))) {
       this.client = this.send();

@@ -8,8 +8,8 @@ import type { SipPeer } from "../../core/routing/route.js";
 export interface Link {
   readonly transport: SipTransport;
   readonly peer: Hop;
-  /** Its connection has closed. The next message opens another. */
-  readonly broken: boolean;
+  /** Why its connection has closed, if it has. The next message opens another. */
+  readonly broken: string | undefined;
   /** Never rejects. Resolves with the reason if the message could not be sent. */
   send(text: string): Promise<string | undefined>;
   /** Where the peer can reach us. Rejects with a clause if it cannot be reached itself. */

@@ -17,6 +17,7 @@ interface Entry {
   askedAt: number;
 }
 
+const NO_RECORD = ["ENOTFOUND", "ENODATA"];
 const SERVICES = { udp: "_sip._udp", tcp: "_sip._tcp", tls: "_sips._tcp" };
 
 /** In the form in which a socket reports a source. */
@@ -52,7 +53,7 @@ export class Locator {
     const now = performance.now();
     if (old && now - old.askedAt < LIMITS.nameCacheMs) return old.servers;
 
-    const servers = this.ask(address);
+    const servers = this.ask(address, old !== undefined);
     if (old) {
       old.askedAt = now;
       servers.then(
@@ -67,12 +68,16 @@ export class Locator {
     return servers;
   }
 
-  private async ask({ transport, host, port, defaultPort }: SipAddress): Promise<Server[]> {
+  private async ask({ transport, host, port, defaultPort }: SipAddress, again: boolean): Promise<Server[]> {
     // A name without a dot is one of the hosts file's.
     const asksSrv = defaultPort && host.includes(".");
-    const found = asksSrv
-      ? await this.resolver.resolveSrv(`${SERVICES[transport]}.${host}`).catch(() => [])
-      : [];
+    // A name server's failure must not swap known servers for the domain's own address, which may be a web site.
+    const none = (error: unknown): never[] => {
+      if (again && !NO_RECORD.includes(errorText(error))) throw error;
+      return [];
+    };
+    const found = asksSrv ? await this.resolver.resolveSrv(`${SERVICES[transport]}.${host}`).catch(none) : [];
+    found.sort((a, b) => a.priority - b.priority);
     const records = found.length > 0 ? found : [{ name: host, port, priority: 0, weight: 0 }];
     let failure = "it has no address";
     const servers = await Promise.all(
@@ -91,6 +96,8 @@ export class Locator {
   }
 
   private async addressesOf(name: string): Promise<string[]> {
+    // RFC 2782: the target "." says that there is no such service.
+    if (name === "") return [];
     if (this.nameServers.length === 0 || !name.includes("."))
       return (await lookup(name, { all: true })).map(({ address }) => address);
     const results = await Promise.allSettled([this.resolver.resolve4(name), this.resolver.resolve6(name)]);

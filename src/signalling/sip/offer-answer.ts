@@ -66,6 +66,13 @@ export class LocalDescription {
     private readonly style: MediaStyle,
   ) {}
 
+  /** Our socket has one IP version, and a stream on the other would just be silent. */
+  objectionTo({ address }: Endpoint): SdpError | undefined {
+    return isUnspecified(address) || address.includes(":") === this.media.address.includes(":")
+      ? undefined
+      : { error: `its address ${address} has another IP version than rtp.address` };
+  }
+
   firstOffer(codecs: readonly Codec[]): string {
     return this.write(codecs.map((codec) => ({ codec, payloadType: PAYLOAD_TYPE[codec] })));
   }

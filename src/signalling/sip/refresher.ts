@@ -1,6 +1,6 @@
 /** Our own re-INVITE and UPDATE: a session refresh (RFC 4028 7.4), or a changed description (RFC 3261 14.1). */
 
-import type { Core } from "sip.js";
+import { Core } from "sip.js";
 import { CAUSE } from "../../../codecs/cause.js";
 import { sdpOf } from "../../../codecs/sip/body.js";
 import type { SipResponse } from "../../../codecs/sip/message.js";
@@ -9,7 +9,7 @@ import { Authorization } from "./digest.js";
 import { sendRequest, statusLine } from "./request.js";
 import { ALLOW } from "./screening.js";
 import { agreementIn, raisedInterval, type SessionTimer } from "./session-timer.js";
-import { ParsedResponse, sdpBody, VerbatimUri } from "./sipjs-messages.js";
+import { ParsedResponse, responseOf, sdpBody, VerbatimUri } from "./sipjs-messages.js";
 import { setRemoteTarget } from "./sipjs-patches.js";
 import { Timers } from "./timers.js";
 
@@ -47,7 +47,8 @@ export class Refresher {
       const make = (): Core.OutgoingRequestMessage =>
         dialog.createOutgoingRequestMessage("UPDATE", { extraHeaders: this.headers() });
       sendRequest(core, make, ({ response }) => this.finish(response));
-    } else if (dialog.reinviteUserAgentServer || String(dialog.sessionState) === "AckWait") this.later();
+    } else if (dialog.reinviteUserAgentServer || dialog.sessionState === Core.SessionState.AckWait)
+      this.later();
     else this.invite(new Authorization(core.peer));
   }
 
@@ -80,7 +81,7 @@ export class Refresher {
       else this.finish(response);
     };
     const onAccept = (accepted: Core.AckableIncomingResponseWithSession): void => {
-      const { source } = accepted.message as ParsedResponse;
+      const source = responseOf(accepted.message);
       if (source.contact) setRemoteTarget(dialog, new VerbatimUri(source.contact.uri));
       accepted.ack({ extraHeaders: credentials });
       const answer = sdpOf(source);

@@ -23,6 +23,9 @@ const CHECK_MS = 2_000;
 /** Under the 30 s for which many a NAT keeps a UDP binding. */
 const CHECKS_PER_PING = 12;
 
+/** A registrar may add parameters to a binding, or leave ours out. */
+const bare = (uri: string): string => uri.toLowerCase().replace(/[;?][^@]*$/, "");
+
 export class Registration {
   private readonly timers = new Timers();
   private readonly series = { callId: randomToken(), cseq: 0 };
@@ -116,7 +119,7 @@ export class Registration {
   /** 10.2.4 */
   private granted(response: SipResponse): number {
     const bindings = response.headers.get("contact")?.map(parseNameAddr) ?? [];
-    const ours = bindings.find((each) => each?.uri.toLowerCase() === this.contact.toLowerCase());
+    const ours = bindings.find((each) => each && bare(each.uri) === bare(this.contact));
     // A registrar that sees us behind a NAT may have rewritten the only one.
     const seconds = (ours ?? (bindings.length === 1 ? bindings[0] : undefined))?.params.get("expires") ?? "";
     return Math.min(
@@ -128,9 +131,12 @@ export class Registration {
   /** Keeps a NAT's binding open, and notices a closed connection, on which no call could come. */
   private watch(link: Link, checks = 1): void {
     this.timers.after(CHECK_MS, () => {
-      if (link.broken) return this.register();
+      if (link.broken) {
+        this.register();
+        return;
+      }
       if (checks % CHECKS_PER_PING === 0) void link.send(PING);
-      return this.watch(link, checks + 1);
+      this.watch(link, checks + 1);
     });
   }
 

@@ -48,6 +48,8 @@ export class OwnMedia implements SettledMedia {
     if ("error" in formats) return formats;
     const { address, port, payloadType } = this.remote;
     const next = formats.find((format) => format.payloadType === payloadType) ?? formats[0]!;
+    const objection = this.local.objectionTo(next);
+    if (objection) return objection;
     const ours = isOffer ? this.local.answer(next, sdp) : "";
     const same = next.address === address && next.port === port && next.payloadType === payloadType;
     // An unspecified address is the old way to hold a stream (RFC 3264 8.4), and no place to send to.
@@ -122,7 +124,9 @@ export function offerOf(media: DialMedia, style: MediaStyle): Offer {
       const formats = firstFormatsIn(answer, media.codecs);
       if ("error" in formats) return formats;
       const remote = formats[0]!;
-      return { media: new OwnMedia(local, remote), event: { type: "media", remote } };
+      return (
+        local.objectionTo(remote) ?? { media: new OwnMedia(local, remote), event: { type: "media", remote } }
+      );
     },
   };
 }

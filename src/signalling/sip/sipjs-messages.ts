@@ -92,6 +92,12 @@ export class ParsedResponse extends Core.IncomingResponseMessage {
   }
 }
 
+/** sip.js makes up no response below 300. */
+export function responseOf(response: Core.IncomingResponseMessage): SipResponse {
+  if (response instanceof ParsedResponse) return response.source;
+  throw new TypeError("sip.js gave a response that we did not parse");
+}
+
 /** Every request that the core hands out is one that we handed in. */
 export function sourceOf(request: Core.IncomingRequestMessage): SipRequest {
   if (request instanceof ParsedRequest) return request.source;

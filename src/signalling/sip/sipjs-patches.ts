@@ -30,6 +30,15 @@ Core.InviteClientTransaction.prototype.ackResponse = function (ack): void {
   ackResponse.call(this, ack);
 };
 
+// The ACK to a refusal must have all of its INVITE's routes (17.1.1.3), and sip.js copies only the first line.
+// eslint-disable-next-line @typescript-eslint/unbound-method -- it is called with its receiver below
+const { createOutgoingRequestMessage } = Core.Dialog.prototype;
+Core.Dialog.prototype.createOutgoingRequestMessage = function (method, options) {
+  const request = createOutgoingRequestMessage.call(this, method, options);
+  if (method === "INVITE" && this.routeSet.length > 1) request.setHeader("route", this.routeSet.join(", "));
+  return request;
+};
+
 // All of a dialog's 2xx timers share one handle, so overlapping INVITEs leave a timer that nothing can
 // stop. `ConfirmedDialog` repeats the 2xx to a re-INVITE instead.
 Core.SessionDialog.prototype.reConfirm = (): void => undefined;
@@ -37,6 +46,11 @@ Core.SessionDialog.prototype.reConfirm = (): void => undefined;
 /** RFC 3261 12.2. sip.js does this for a re-INVITE, but not for UPDATE or for a 2xx that follows an 18x. */
 export function setRemoteTarget(dialog: Core.Dialog, target: Core.URI): void {
   (dialog as unknown as { dialogState: Core.DialogState }).dialogState.remoteTarget = target;
+}
+
+/** RFC 3261 17.1.4, for an error that shows only after the request has been sent. */
+export function reportTransportError(transaction: Core.ClientTransaction, reason: string): void {
+  (transaction as unknown as { onTransportError(error: Error): void }).onTransportError(new Error(reason));
 }
 
 /** Records a request's sequence number, or answers 500 if it is out of order (12.2.2). */

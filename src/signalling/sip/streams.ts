@@ -190,8 +190,8 @@ class StreamLink implements Link {
     this.peer = target.peer;
   }
 
-  get broken(): boolean {
-    return this.connection?.open === false;
+  get broken(): string | undefined {
+    return this.connection?.open === false ? this.connection.failure : undefined;
   }
 
   send(text: string): Promise<string | undefined> {

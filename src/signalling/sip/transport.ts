@@ -9,6 +9,7 @@ import { LIMITS } from "./limits.js";
 import type { Link } from "./link.js";
 import { linkInDialog, type Network, type Path } from "./next-hop.js";
 import { ALLOW } from "./screening.js";
+import { reportTransportError } from "./sipjs-patches.js";
 import { backOff, type Timers } from "./timers.js";
 
 const { Calling, Trying, Proceeding, Completed } = Core.TransactionState;
@@ -66,7 +67,7 @@ export class CallTransport implements Core.Transport {
       if (message.kind === "response") this.startTimerG(message, resend);
       else if (message.method === "INVITE") this.startTimerA(message, resend);
       else if (message.method !== "ACK") this.startTimerE(message, resend);
-    }
+    } else if (message.kind === "request" && !message.to.params.has("tag")) this.watch(message, link);
 
     const failure = await link.send(text);
     if (failure === undefined || message.kind === "response" || ["ACK", "CANCEL"].includes(message.method))
@@ -105,6 +106,17 @@ export class CallTransport implements Core.Transport {
       if (state !== Trying && state !== Proceeding) return undefined;
       resend();
       return state === Trying ? backOff(interval) : Core.Timers.T2;
+    });
+  }
+
+  /** TLS 1.3 refuses our certificate only after the handshake, and a peer may close just as we write. */
+  private watch(request: SipRequest, link: Link): void {
+    this.timers.repeat((interval) => {
+      const transaction = this.core.userAgentClients.get(request.branch + request.method)?.transaction;
+      if (!transaction || ![Calling, Trying].includes(transaction.state)) return undefined;
+      if (link.broken === undefined) return interval;
+      reportTransportError(transaction, (this.failure = link.broken));
+      return undefined;
     });
   }
 

@@ -79,7 +79,7 @@ export class UdpSocket {
 
 class UdpLink implements Link {
   readonly transport = "udp";
-  readonly broken = false;
+  readonly broken = undefined;
 
   constructor(
     private readonly socket: UdpSocket,
