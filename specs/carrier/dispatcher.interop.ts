@@ -37,7 +37,7 @@ async function openSite({ probeSeconds, node = [{}, {}] }) {
         numbers: [{ called: "3*", bearer: "71,0,0" }],
         ...node[i],
       });
-      return Object.assign(await runGateway(written), { port, rtp: written.ports });
+      return Object.assign(await runGateway(written), { port, written, rtp: written.ports });
     }),
   );
   await Promise.all(nodes.map((each) => each.healthy()));
@@ -47,12 +47,15 @@ async function openSite({ probeSeconds, node = [{}, {}] }) {
     `2 sip:${CARRIER}:${outside} 0 0 sockname=trunk`,
     `3 sip:${MSC}:${outside} 0 0 sockname=mobile`,
   ];
-  const kamailio = await startKamailio(join(ROOT, "docker/kamailio/kamailio.cfg"), {
-    TRUNK_SIDE: `udp:127.0.0.1:${trunkSide}`,
-    MOBILE_SIDE: `udp:127.0.0.1:${mobileSide}`,
-    LIST_FILE: `"${writeScratch("dispatcher.list", `${list.join("\n")}\n`)}"`,
-    PROBE_SECONDS: probeSeconds,
-  });
+  const launch = () =>
+    startKamailio(join(ROOT, "docker/kamailio/kamailio.cfg"), {
+      TRUNK_SIDE: `udp:127.0.0.1:${trunkSide}`,
+      MOBILE_SIDE: `udp:127.0.0.1:${mobileSide}`,
+      LIST_FILE: `"${writeScratch("dispatcher.list", `${list.join("\n")}\n`)}"`,
+      PROBE_SECONDS: probeSeconds,
+    });
+  let kamailio = await launch();
+  const restart = async () => (await kamailio.stop(), (kamailio = await launch()));
   const run = (script, options) =>
     startSipp({
       scenario: script.xml,
@@ -102,11 +105,15 @@ async function openSite({ probeSeconds, node = [{}, {}] }) {
 
   /** Runs a script that must pass, and gives what SIPp received. */
   async function attempt(script, options) {
-    const sipp = await run(script, { ...sides.carrier, args: ["-s", "31", "-key", "rtp", 9], ...options });
+    const sipp = await run(script, {
+      ...sides.carrier,
+      args: ["-s", "31", "-key", "rtp", ports.last],
+      ...options,
+    });
     expect(await sipp.done).toMatchObject({ code: 0, successful: 1 });
     return sipp.received();
   }
-  return { nodes, sides, call, states, attempt };
+  return { nodes, sides, call, states, attempt, restart };
 }
 
 async function inTurn(site, sides) {
@@ -146,6 +153,32 @@ describe.concurrent("Kamailio's dispatcher", () => {
       expect([record.mobile, record.fixed]).toMatchObject(Array(2).fill({ delivered: 4100, undelivered: 0 }));
     await endAll(after);
     expect(site.nodes[1].records()).toHaveLength(6);
+  });
+
+  test("a full node is passed over, and with both full the caller gets 503", async () => {
+    const site = await openSite({ probeSeconds: NEVER, node: [{ maxCalls: 1 }, { maxCalls: 3 }] });
+    const calls = await inTurn(site, ["msc", "carrier", "msc", "carrier"]);
+    expect(nodesOf(calls).sort()).toEqual([0, 1, 1, 1]);
+    await site.attempt(caller().invite({ body: sdp() }).refused(503));
+    await site.states("AA");
+    await calls.find(({ node }) => node === 0).end();
+    expect(nodesOf(await inTurn(site, ["carrier"]))).toEqual([0]);
+  });
+
+  test("the probe takes a draining node out, whose call goes on, even over a restart of Kamailio", async () => {
+    const site = await openSite({ probeSeconds: 1, node: [{ drain: 60 }, {}] });
+    const held = (await inTurn(site, ["msc", "carrier"])).find(({ node }) => node === 0);
+    site.nodes[0].child.kill("SIGTERM");
+    await site.states("IA");
+    expect(nodesOf(await inTurn(site, ["msc", "carrier"]))).toEqual([1, 1]);
+    await site.restart();
+    await expectDataBothWays(...held.terminals);
+    await held.end();
+    expect([(await site.nodes[0].exited).code, site.nodes[0].records().length]).toEqual([0, 1]);
+
+    await site.states("IA");
+    await runGateway(site.nodes[0].written);
+    await site.states("AA");
   });
 
   test("a stranger is refused, and a carrier reaches nothing but the nodes", async () => {

@@ -13,13 +13,20 @@ import { everyBlock, readRtpOctets, rtpOctets } from "../support/rtp-peer.js";
 export async function openMedia(address, { terminal = new NaiveMobile(), ptime = 20 } = {}) {
   const socket = createSocket(address.includes(":") ? "udp6" : "udp4").on("error", () => undefined);
   await once(socket.bind(0, address), "listening");
-  let [stopClock, waiting, sequence, open] = [undefined, Buffer.alloc(0), 0, true];
+  let [stopClock, waiting, open] = [undefined, Buffer.alloc(0), true];
   const media = {
     terminal,
     port: socket.address().port,
     source: undefined,
     payloadType: undefined,
     packets: 0,
+    sent: 0,
+    /** For a test in which no packet can come first. */
+    start(source, payloadType) {
+      Object.assign(media, { source, payloadType });
+      terminal.connected?.();
+      stopClock = everyBlock(tick);
+    },
     close() {
       stopClock?.();
       if (open) socket.close();
@@ -31,7 +38,7 @@ export async function openMedia(address, { terminal = new NaiveMobile(), ptime =
     const size = 8 * ptime;
     waiting = Buffer.concat([waiting, terminal.transmit()]);
     for (; waiting.length >= size; waiting = waiting.subarray(size)) {
-      const header = { payloadType, sequence, timestamp: size * sequence++, ssrc: 9 };
+      const header = { payloadType, sequence: media.sent, timestamp: size * media.sent++, ssrc: 9 };
       socket.send(rtpOctets(header, waiting.subarray(0, size)), source.port, source.address);
     }
   }
@@ -39,11 +46,8 @@ export async function openMedia(address, { terminal = new NaiveMobile(), ptime =
     const { payloadType, payload } = readRtpOctets(datagram);
     // RTCP for the port below, should that be another call's.
     if (payloadType >= 72 && payloadType <= 76) return;
-    if (media.packets++ === 0) {
-      Object.assign(media, { source, payloadType });
-      terminal.connected?.();
-      stopClock = everyBlock(tick);
-    }
+    media.packets++;
+    if (!media.source) media.start(source, payloadType);
     terminal.receive(payload);
   });
   atEnd(media.close);

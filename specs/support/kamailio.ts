@@ -20,11 +20,14 @@ export async function startKamailio(file, defines) {
     throw new Error("The interop tests need Debian's kamailio and kamailio-tls-modules", { cause });
   });
   const closed = once(child, "close");
-  atEnd(() => (child.exitCode === null && process.kill(-child.pid, "SIGKILL"), closed));
+  const running = () => child.exitCode === null && child.signalCode === null;
+  const stop = () => (running() && process.kill(-child.pid, "SIGKILL"), closed);
+  atEnd(stop);
 
   const socket = `unix:${join(folder, "kamailio_ctl")}`;
   const kamailio = {
     log: "",
+    stop,
     command: async (...words) =>
       (await promisify(execFile)("/usr/sbin/kamcmd", ["-s", socket, ...words])).stdout,
   };

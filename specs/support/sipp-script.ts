@@ -36,6 +36,7 @@ class Script {
     private local,
     private remote,
     private uri = undefined,
+    private to = uri,
   ) {}
 
   get xml() {
@@ -98,7 +99,7 @@ class Script {
   start(method, { via: top = via(), contact = CONTACT, toTag, ...options } = {}) {
     this.inviteCseq = ++this.cseq;
     this.top = top.replace("[branch]", `z9hG4bK-[pid]-[call_number]-${this.cseq}`);
-    return this.first(method, `<${this.uri}>${toTag ? `;tag=${toTag}` : ""}`, {
+    return this.first(method, `<${this.to}>${toTag ? `;tag=${toTag}` : ""}`, {
       ...options,
       headers: [`Contact: ${contact}`, ...(options.headers ?? [])],
     });
@@ -119,6 +120,10 @@ class Script {
       keeps: { to: "To" },
       attributes: [401, 407].includes(status) ? 'auth="true"' : "",
     });
+    return this.acknowledge();
+  }
+
+  acknowledge() {
     return this.first("ACK", this.remote, { attributes: "" });
   }
 
@@ -177,4 +182,5 @@ export const callee = () => new Script("[$to];tag=sipp[call_number]", "[$from]")
 export const caller = ({
   from = "<sip:555@[local_ip]:[local_port]>",
   uri = "sip:[service]@[remote_ip]:[remote_port]",
-} = {}) => new Script(`${from};tag=sipp[pid]-[call_number]`, "[$to]", uri);
+  to = uri,
+} = {}) => new Script(`${from};tag=sipp[pid]-[call_number]`, "[$to]", uri, to);

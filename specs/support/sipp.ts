@@ -34,17 +34,19 @@ export const hostPort = (address, port) => `${address.includes(":") ? `[${addres
 
 /** The messages that SIPp's log shows as received, without repeats. A body ends at its first zero octet. */
 function receivedIn(log) {
-  const entries = log
-    .split(/^-{20,}.*\n/m)
-    .map((entry) => /^\w+ message received.*\n\n([^]*)\n$/.exec(entry));
-  return [...new Set(entries.filter(Boolean).map(([, text]) => text))].map((text) => {
+  const times = new Map();
+  for (const entry of log.split(/^-{20,}/m)) {
+    const [, time, text] = /^ (.*)\n\w+ message received.*\n\n([^]*)\n$/.exec(entry) ?? [];
+    if (text && !times.has(text)) times.set(text, Date.parse(time));
+  }
+  return [...times].map(([text, at]) => {
     const [head, ...body] = text.split("\r\n\r\n");
     const [line, ...fields] = head.split("\r\n");
     const all = (name) =>
       fields.filter((f) => f.startsWith(`${name}: `)).map((f) => f.slice(name.length + 2));
     const [first, second] = line.split(" ");
     const kind = first.startsWith("SIP/") ? second : first;
-    return { text, line, kind, all, get: (name) => all(name)[0], body: body.join("\r\n\r\n") };
+    return { text, at, line, kind, all, get: (name) => all(name)[0], body: body.join("\r\n\r\n") };
   });
 }
 
