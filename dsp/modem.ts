@@ -10,7 +10,7 @@ export interface BitSource {
   getBits(count: number): number;
 }
 
-export type Modulation = "V.21" | "V.23" | "V.22" | "V.22bis" | "V.32" | "V.32bis";
+export type Modulation = "V.21" | "V.23" | "V.22" | "V.22bis" | "V.32" | "V.32bis" | "V.26ter";
 
 export type ModemRole = "caller" | "answerer";
 
@@ -48,7 +48,10 @@ export interface ModemOptions {
   /** Holds the call to exactly this rate, with no fallback (09.07 9.2.3). V.23 counts as 1200. */
   readonly rate?: number | undefined;
   readonly maxRate?: number | undefined;
-  /** `modulation` is the best one, and any lower one that the far end offers is taken. A listener recognises it. */
+  /**
+   * `modulation` is the best one, and any lower one that the far end offers is taken. A listener recognises it.
+   * V.26ter stands apart: it has only its own two rates, and no other modulation falls to it.
+   */
   readonly autobaud?: boolean | undefined;
   /** What a V.22 or V.22bis answerer sends beside its data, in Hz. None by default. */
   readonly guardTone?: 0 | 550 | 1800 | undefined;

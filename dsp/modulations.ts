@@ -5,6 +5,8 @@ interface Entry {
   readonly name: Modulation;
   readonly synchronous: boolean;
   readonly rates: readonly number[];
+  /** It is used only by name. Being last, it is below no other, and this keeps the others from being below it. */
+  readonly alone?: boolean;
 }
 
 /** From the lowest to the best, in the order of `Modulation` in assembly/common/settings.ts. */
@@ -15,6 +17,7 @@ export const MODULATIONS: readonly Entry[] = [
   { name: "V.22bis", synchronous: true, rates: [1200, 2400] },
   { name: "V.32", synchronous: true, rates: [4800, 9600] },
   { name: "V.32bis", synchronous: true, rates: [4800, 7200, 9600, 12000, 14400] },
+  { name: "V.26ter", synchronous: true, rates: [1200, 2400], alone: true },
 ];
 
 /** From 5 data bits to 8 with parity. */
@@ -43,7 +46,7 @@ export function checkOptions(options: ModemOptions): Choice {
   const minRate = rate ?? 0;
   const maxRate = Math.min(rate ?? Infinity, options.maxRate ?? Infinity, 2 ** 31 - 1);
   const modulations = MODULATIONS.reduce((mask, { rates }, i) => {
-    const wanted = i === best || (i < best && options.autobaud);
+    const wanted = i === best || (i < best && options.autobaud && !MODULATIONS[best]!.alone);
     return wanted && rates.some((each) => each >= minRate && each <= maxRate) ? mask | (1 << i) : mask;
   }, 0);
   if (modulations !== 0) return { modulations, minRate, maxRate };

@@ -13,6 +13,7 @@ import { V22Pump } from "./v22/pump";
 import { allowsV22 } from "./v22/rates";
 import { v23Listener, v23Pump } from "./v23/v23";
 import { Answering, Calling, StartUp } from "./v25/start-up";
+import { v26terListener, V26terPump } from "./v26ter/v26ter";
 import { v32Listener, V32Pump } from "./v32/v32";
 
 function allowsV32(settings: Settings): bool {
@@ -31,6 +32,7 @@ export function createModem(settings: Settings): Modem {
   if (settings.allows(Modulation.V23)) pumps.push(v23Pump(settings, oscillator));
   if (allowsV22(settings)) pumps.push(new V22Pump(settings));
   if (allowsV32(settings)) pumps.push(new V32Pump(settings));
+  if (settings.allows(Modulation.V26ter)) pumps.push(new V26terPump(settings));
   return new Call(startUp, pumps, settings.caller);
 }
 
@@ -40,5 +42,6 @@ export function createListener(settings: Settings): Receiver {
   if (settings.allows(Modulation.V23)) receivers.push(v23Listener(settings));
   if (allowsV22(settings)) receivers.push(new V22Listener(settings));
   if (allowsV32(settings)) receivers.push(v32Listener(settings));
+  if (settings.allows(Modulation.V26ter)) receivers.push(v26terListener(settings));
   return receivers.length === 1 ? receivers[0] : new AnyListener(receivers);
 }

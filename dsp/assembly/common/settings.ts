@@ -8,6 +8,7 @@ export enum Modulation {
   V22bis,
   V32,
   V32bis,
+  V26ter,
 }
 
 export class Settings {
