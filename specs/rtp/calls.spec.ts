@@ -10,7 +10,7 @@ import { readByRtpJs, writeByRtpJs } from "./rtp-js.js";
 import { openTrunk, TRUNK_SSRC } from "./trunk.js";
 
 const PLAN = { modulation: "V.22bis", userRate: 2400, fixedRate: true };
-const OPTIONS = { 10: { packetMs: 10 }, 20: { packetMs: 20 }, 30: { packetMs: 30 }, 40: {} };
+const OPTIONS = { 10: { packetMs: 10 }, 20: { packetMs: 20 }, 30: { packetMs: 30 }, 40: {}, 50: { nat: true } };
 
 let bench;
 const ends = {};
@@ -19,7 +19,7 @@ beforeAll(async () => {
   for (const [called, options] of Object.entries(OPTIONS)) {
     const terminal = modemTerminal("answerer", PLAN);
     ends[called] = { terminal, trunk: await openTrunk(terminal, options) };
-    trunks[`t${called}`] = { peer: ends[called].trunk.peer };
+    trunks[`t${called}`] = { peer: ends[called].trunk.peer, latch: options.nat ?? false };
     routes.push({ called, to: `trunk:t${called}` });
   }
   bench = await openBench({ hosts: 0, trunks, routes });
@@ -45,6 +45,11 @@ describe.concurrent("RTP in a modem call", () => {
       expect(new Set(trunk.packets.map(({ payload }) => payload.length))).toEqual(new Set([160]));
     },
   );
+
+  test("a trunk with latch is heard and answered at the source of its packets", async () => {
+    const { call, terminal } = await dial("50");
+    await expectDataBothWays(call.mobile, terminal);
+  });
 
   test("RFC 3550 6: both legs report and say BYE, and the trunk's reports reach the record", async () => {
     const { call, trunk } = await dial("40");
