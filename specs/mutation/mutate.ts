@@ -2,11 +2,54 @@ import { seededRandom } from "../support/random.js";
 
 const bytes = (text) => Buffer.from(text, "latin1");
 const TEXT = [
-  ...["\r\n", "\r\n\r\n", "\r", "\n", "\r\n ", " ", "\t", "\0", ";", ",", '"', "<", ">", "%", "%00", "\\", ":", "=", "@", "/"],
-  ...["[", "[::1]", "0.0.0.0", "-1", "0", "65535", "65536", "4294967296", "1e9", "9".repeat(30), "a".repeat(600)],
+  ...[
+    "\r\n",
+    "\r\n\r\n",
+    "\r",
+    "\n",
+    "\r\n ",
+    " ",
+    "\t",
+    "\0",
+    ";",
+    ",",
+    '"',
+    "<",
+    ">",
+    "%",
+    "%00",
+    "\\",
+    ":",
+    "=",
+    "@",
+    "/",
+  ],
+  ...[
+    "[",
+    "[::1]",
+    "0.0.0.0",
+    "-1",
+    "0",
+    "65535",
+    "65536",
+    "4294967296",
+    "1e9",
+    "9".repeat(30),
+    "a".repeat(600),
+  ],
   ...["__proto__", "constructor", ";tag=", ";lr", ";transport=tcp", "\xff\xfe"],
 ].map(bytes);
-const BINARY = ["\0", "\x01", "\x7f", "\x80", "\xff", "\0\0\0\0", "\xff\xff\xff\xff", "\xff\xff\xff\x7f", "1".repeat(40)].map(bytes);
+const BINARY = [
+  "\0",
+  "\x01",
+  "\x7f",
+  "\x80",
+  "\xff",
+  "\0\0\0\0",
+  "\xff\xff\xff\xff",
+  "\xff\xff\xff\x7f",
+  "1".repeat(40),
+].map(bytes);
 
 /** Seeded edits. Every result differs from what it was made of. */
 export class Mutator {

@@ -14,15 +14,23 @@ const AHEAD = 1920;
 /** Keeps a direction of the call full. Gives the function that stops, and expects every byte to have arrived. */
 function keepSending(from, to, seed) {
   const data = testData(LIMIT_MS, seed);
-  const before = to.received.length;
+  // An ISDN terminal hears no frames until the call is connected.
+  const [before, faultsBefore] = [to.received.length, to.faults.length];
   let sent = 0;
-  const timer = setInterval(() => from.write(data.subarray(sent, (sent = to.received.length - before + AHEAD))), 250).unref();
+  const timer = setInterval(
+    () => from.write(data.subarray(sent, (sent = to.received.length - before + AHEAD))),
+    250,
+  ).unref();
   return async () => {
     clearInterval(timer);
     await until(() => to.received.length >= before + sent, "the last data", 20_000).catch(() => undefined);
     const received = to.received.subarray(before);
     const firstWrong = received.findIndex((octet, i) => octet !== data[i]);
-    const outcome = { missing: sent - received.length, firstWrong, faults: to.faults.slice(0, 3) };
+    const outcome = {
+      missing: sent - received.length,
+      firstWrong,
+      faults: to.faults.slice(faultsBefore, faultsBefore + 3),
+    };
     expect.soft(outcome, `${sent} bytes`).toEqual({ missing: 0, firstWrong: -1, faults: [] });
   };
 }
@@ -37,7 +45,6 @@ test(
     await expectDataBothWays(near.mobile, far.terminal, 100);
     const directions = [keepSending(near.mobile, far.terminal, 1), keepSending(far.terminal, near.mobile, 2)];
 
-    const stalls = []; let last = performance.now(); setInterval(() => { const t = performance.now(); if (t - last > 700) stalls.push([t|0, t - last|0]); last = t; }, 50).unref(); // TEMP
     const storms = Promise.all([
       sipStorm(rig, trunks.sip, COUNT).then(() => sipStorm(rig, trunks.stream, COUNT / 10)),
       sdpStorm(rig, trunks.sdp, COUNT),
@@ -48,24 +55,29 @@ test(
     if (gateway.code !== undefined) throw new Error(`The gateway ended:\n${gateway.stderr.slice(-3000)}`);
     // Before the log is read, which holds up this process and with it the call.
     await Promise.all(directions.map((finish) => finish()));
-    console.log(stalls, udpQueue(far.port), udpQueue(near.socket.address().port), rig.watchedPorts.map(udpQueue)); // TEMP
     await near.hangUp();
 
-    const cpu = require("node:fs").readFileSync(`/proc/${gateway.child.pid}/stat`, "latin1").split(" ").slice(13, 15); console.log(cpu, process.cpuUsage(), performance.now(), JSON.stringify([msc.seen, ...Object.values(trunks).map((t) => t.seen)]), gateway.stderr.slice(-300)); // TEMP
     // A worker reports an exception as the reason for clearing its call. Node's own output is not JSON.
     const alarming = /^(?!\{)|"level":("error"|"fatal"|[56]0)|"err":|media failed|worker died/;
-    expect(gateway.stderr.split("\n").slice(0, -1).filter((line) => alarming.test(line)).slice(0, 10)).toEqual([]);
+    expect(
+      gateway.stderr
+        .split("\n")
+        .slice(0, -1)
+        .filter((line) => alarming.test(line))
+        .slice(0, 10),
+    ).toEqual([]);
 
     // The mutants were read, and were not all turned away at the door.
     expect(udpQueue(rig.udpPort).drops).toBe(0);
     expect(total(trunks.sdp.seen, [200, 486, 488])).toBeGreaterThan(0.97 * COUNT);
     expect(total(trunks.isup.seen, [200, 400, 415, 481, 486, 488, 500])).toBeGreaterThan(0.99 * COUNT);
-    for (const kind of [200, 400, 481, 486, "ACK"]) expect(trunks.sip.seen[kind], String(kind)).toBeGreaterThan(COUNT / 1000);
+    for (const kind of [200, 400, 481, 486, "ACK"])
+      expect(trunks.sip.seen[kind], String(kind)).toBeGreaterThan(COUNT / 1000);
     expect(trunks.stream.seen[200]).toBeGreaterThan(COUNT / 1000);
-    for (const type of ["RTP_CONNECT", "HOLD_REJ", "MODIFY_REJ"]) expect(msc.seen[type], type).toBeGreaterThan(COUNT / 1000);
+    for (const type of ["RTP_CONNECT", "HOLD_REJ", "MODIFY_REJ"])
+      expect(msc.seen[type], type).toBeGreaterThan(COUNT / 1000);
 
     const { mobile, fixed, cause } = await gateway.recordTo("987654");
-    console.log(JSON.stringify([mobile, fixed])); // TEMP
     expect(cause).toBe(16);
     for (const { rtp } of [mobile, fixed]) expect(rtp).toMatchObject({ lostMs: 0, late: 0, restarts: 0 });
     expect(mobile.rtp.foreign + fixed.rtp.foreign).toBeGreaterThanOrEqual(COUNT / 10);

@@ -23,7 +23,8 @@ async function runFenced(written, ports) {
   const gateway = await starting;
   await gateway.healthy();
   const fenced = gateway.log().filter(({ msg }) => msg === "fenced").length;
-  if (fenced !== 2) throw new Error(`The fence is in ${fenced} threads, and not in the main one and the worker`);
+  if (fenced !== 2)
+    throw new Error(`The fence is in ${fenced} threads, and not in the main one and the worker`);
   return gateway;
 }
 
@@ -51,7 +52,11 @@ export async function openRig() {
   const msc = new MscPeer(written.mncc);
   // The fence has to know the watched call's ports before the gateway starts.
   const [near, far] = [await msc.open({}), await phone.expect("987654", new NaiveMobile())];
-  const udp = [...[sink, sip, sipI, media.rtp, media.rtcp, near.socket].map(portOf), far.port, Number(phone.here.split(":")[1])];
+  const udp = [
+    ...[sink, sip, sipI, media.rtp, media.rtcp, near.socket].map(portOf),
+    far.port,
+    Number(phone.here.split(":")[1]),
+  ];
   const gateway = await runFenced(written, { udp, tcp: [portOf(host)] });
 
   msc.open = () => near;

@@ -20,24 +20,42 @@ const ROUND = 250;
 
 const offerFor = (port) =>
   [
-    ...["v=0", "o=- 1 1 IN IP4 127.0.0.1", "s=-", "c=IN IP4 127.0.0.1", "t=0 0", `m=audio ${port} RTP/AVP 97 8 18 101`],
+    ...[
+      "v=0",
+      "o=- 1 1 IN IP4 127.0.0.1",
+      "s=-",
+      "c=IN IP4 127.0.0.1",
+      "t=0 0",
+      `m=audio ${port} RTP/AVP 97 8 18 101`,
+    ],
     ...["a=rtpmap:97 CLEARMODE/8000", "a=gpmd:8 vbd=yes", "a=rtpmap:101 telephone-event/8000", "a=sendrecv"],
     ...["m=image 9 udptl t38", "c=IN IP6 ::1", ""],
   ].join("\r\n");
 
 const extraHeaders = (here) => [
   ...["Supported: 100rel, timer", "Require: 100rel", "Session-Expires: 1800;refresher=uac", "Min-SE: 90"],
-  ...[`Record-Route: <sip:${here};lr>`, "P-Asserted-Identity: <tel:+4930123>", "Privacy: id", "Reason: Q.850;cause=17"],
+  ...[
+    `Record-Route: <sip:${here};lr>`,
+    "P-Asserted-Identity: <tel:+4930123>",
+    "Privacy: id",
+    "Reason: Q.850;cause=17",
+  ],
   ...["RAck: 1 1 INVITE", "RSeq: 1", "X-ISDN-Bearer: 8890;llc=8890214840bb", "X-GSM-Bearer: a1b88921156380"],
   'Authorization: Digest username="a", realm="b", nonce="c", uri="sip:d", response="00", qop=auth, nc=00000001',
   'WWW-Authenticate: Digest realm="b", nonce="c", qop="auth", algorithm=SHA-256',
 ];
 
 /** Sends what `next(dialog, index)` gives. Each round has a new call for the mutants to work on. */
-async function overSip({ msc, mediaPort }, trunk, count, next, { round = ROUND, barrier = () => trunk.barrier() } = {}) {
-  for (let sent = 0; sent < count; ) {
+async function overSip(
+  { msc, mediaPort },
+  trunk,
+  count,
+  next,
+  { round = ROUND, barrier = () => trunk.barrier() } = {},
+) {
+  for (let sent = 0; sent < count;) {
     const dialog = await trunk.call(NUMBERS.answering, offerFor(mediaPort));
-    for (const end = Math.min(count, sent + round); sent < end; ) {
+    for (const end = Math.min(count, sent + round); sent < end;) {
       for (let i = 0; i < BATCH; i++, sent++) trunk.write(next(dialog, sent));
       await barrier();
     }
@@ -59,7 +77,17 @@ export async function sipStorm(rig, trunk, count) {
       if (callref) rig.msc.send("REL_IND", callref);
       callref = rig.msc.dial(NUMBERS.trunk);
     }
-    const method = mutator.pick(["INVITE", "ACK", "CANCEL", "BYE", "OPTIONS", "UPDATE", "PRACK", "REGISTER", "INFO"]);
+    const method = mutator.pick([
+      "INVITE",
+      "ACK",
+      "CANCEL",
+      "BYE",
+      "OPTIONS",
+      "UPDATE",
+      "PRACK",
+      "REGISTER",
+      "INFO",
+    ]);
     const called = mutator.pick([NUMBERS.busy, NUMBERS.unknown]);
     const inDialog = mutator.below(method === "BYE" ? 20 : 2) === 0;
     const head =
@@ -87,14 +115,17 @@ export async function sdpStorm(rig, trunk, count) {
 export async function isupStorm(rig, trunk, count) {
   const mutator = new Mutator(3);
   const others = ["ACM", "CPG", "ANM", "CON", "REL", "RLC"].map((type) => ({ type, cause: 17 }));
-  const [iams, rest] = [[DATA_IAM, FAX_IAM], others].map((list) => list.map((each) => Buffer.from(encodeIsup(each))));
+  const [iams, rest] = [[DATA_IAM, FAX_IAM], others].map((list) =>
+    list.map((each) => Buffer.from(encodeIsup(each))),
+  );
   const both = writeBody({ sdp: offerFor(rig.mediaPort), isup: DATA_IAM });
   const [before, after] = both.content.split(iams[0].toString("latin1"));
   const alone = writeBody({ isup: DATA_IAM });
   await overSip(rig, trunk, count, (dialog, n) => {
     const isCall = n % 20 === 0;
     const content = mutator.octets(mutator.pick(isCall || n % 2 ? iams : rest)).toString("latin1");
-    if (isCall) return sipText(trunk.head("INVITE", NUMBERS.busy), { ...both, content: before + content + after });
+    if (isCall)
+      return sipText(trunk.head("INVITE", NUMBERS.busy), { ...both, content: before + content + after });
     const last = n % ROUND === ROUND - 1;
     return sipText(last ? trunk.head("BYE", "0", dialog) : trunk.head("UPDATE", "0"), { ...alone, content });
   });
@@ -102,12 +133,14 @@ export async function isupStorm(rig, trunk, count) {
 
 export async function mnccStorm({ msc }, count) {
   const mutator = new Mutator(4);
-  for (let sent = 0; sent < count; ) sent += await msc.abuseCalls(mutator, Object.values(NUMBERS), BATCH);
+  for (let sent = 0; sent < count;) sent += await msc.abuseCalls(mutator, Object.values(NUMBERS), BATCH);
 }
 
 /** True once the gateway has read them all. False if it has cleared the call meanwhile. */
 async function sendAll(socket, port, datagrams) {
-  await Promise.all(datagrams.map((datagram) => new Promise((sent) => socket.send(datagram, port, "127.0.0.1", sent))));
+  await Promise.all(
+    datagrams.map((datagram) => new Promise((sent) => socket.send(datagram, port, "127.0.0.1", sent))),
+  );
   for (;;) {
     const queue = udpQueue(port);
     if (queue?.drops) throw new Error(`Port ${port} has dropped ${queue.drops} datagrams`);
@@ -119,20 +152,35 @@ async function sendAll(socket, port, datagrams) {
 /** RTP and RTCP from a call's own peer. A stranger sends some of the same to the call that is being watched. */
 export async function mediaStorm({ msc, media, stranger, watchedPorts }, count) {
   const mutator = new Mutator(5);
-  const block = { ssrc: 0, fractionLost: 1, packetsLost: 2, highestSequence: 3, jitter: 4, lastReport: 5, delay: 6 };
+  const block = {
+    ssrc: 0,
+    fractionLost: 1,
+    packetsLost: 2,
+    highestSequence: 3,
+    jitter: 4,
+    lastReport: 5,
+    delay: 6,
+  };
   const sender = { ntpSeconds: 1, ntpFraction: 2, timestamp: 3, packets: 4, octets: 5 };
   media.rtp.on("message", (datagram) => (block.ssrc = datagram.readUInt32BE(8)));
   for (let sent = 0, calls = 0; sent < count; calls++) {
     const mobile = calls % 2 ? new NaiveRlpMobile(9600) : new NaiveMobile(9600);
     const callref = msc.dial(NUMBERS.host, { transp: calls % 2 });
-    const [[{ port }]] = await Promise.all(["RTP_CONNECT", "SETUP_RSP"].map((type) => once(msc, `${type} ${callref}`)));
+    const [[{ port }]] = await Promise.all(
+      ["RTP_CONNECT", "SETUP_RSP"].map((type) => once(msc, `${type} ${callref}`)),
+    );
     const payloads = Array.from({ length: 8 }, () => Buffer.from(mobile.transmit()));
-    for (let n = 0; n < 10_000 && sent < count; ) {
+    for (let n = 0; n < 10_000 && sent < count;) {
       const rtp = Array.from({ length: 100 }, () => {
         const header = { payloadType: 120, sequence: n, timestamp: 160 * n, ssrc: 9 };
-        return mutator.octets(rtpOctets(header, payloads[n++ % 8]), [[0, 12], [0, 172]]);
+        return mutator.octets(rtpOctets(header, payloads[n++ % 8]), [
+          [0, 12],
+          [0, 172],
+        ]);
       });
-      const reports = [sender, undefined].map((each) => writeRtcp({ ssrc: 9, sender: each, blocks: [block], bye: !each }, "wild"));
+      const reports = [sender, undefined].map((each) =>
+        writeRtcp({ ssrc: 9, sender: each, blocks: [block], bye: !each }, "wild"),
+      );
       const rtcp = rtp.map(() => mutator.octets(mutator.pick(reports)));
       const watched = mutator.pick(watchedPorts);
       const read = await Promise.all([

@@ -11,7 +11,15 @@ const SIGNAL_FIELDS = [[0, 12], [12, 92], [12, 92], [104, 110], [316, 20], [796,
 // prettier-ignore
 const RTP_FIELDS = [[0, 8], [8, 8], [136, 8], [144, 150]];
 const BEARERS = [{}, { transp: 1 }, { async: 0 }, { ...V21_FIELDS, user_rate: 1 }, { transfer: 0 }];
-const MID_CALL = ["SETUP_COMPL_IND", "START_DTMF_IND", "MODIFY_IND", "HOLD_IND", "ALERT_IND", "SETUP_CNF", "CALL_CONF_IND"];
+const MID_CALL = [
+  "SETUP_COMPL_IND",
+  "START_DTMF_IND",
+  "MODIFY_IND",
+  "HOLD_IND",
+  "ALERT_IND",
+  "SETUP_CNF",
+  "CALL_CONF_IND",
+];
 
 export class WildMsc extends EventEmitter {
   /** How many of each message the gateway sent. */
@@ -61,7 +69,11 @@ export class WildMsc extends EventEmitter {
   async abuseCalls(mutator, numbers, calls) {
     const callrefs = Array.from({ length: calls }, () => ++this.callref);
     const opened = new Set(callrefs);
-    const steps = ["SETUP_IND", "RTP_CREATE", ...Array.from({ length: 12 }, () => mutator.pick([...MID_CALL, "RTP_CREATE"]))];
+    const steps = [
+      "SETUP_IND",
+      "RTP_CREATE",
+      ...Array.from({ length: 12 }, () => mutator.pick([...MID_CALL, "RTP_CREATE"])),
+    ];
     let mutants = 0;
     for (const type of [...steps, mutator.pick(["DISC_IND", "REL_IND", "REJ_IND"])]) {
       for (const callref of callrefs) {
@@ -85,7 +97,13 @@ export class WildMsc extends EventEmitter {
 
   private valid(type, callref, fields) {
     const { port } = this;
-    return mnccOctets(type, callref, { calling: "77", imsi: "001010000000077", port, sdp: sdpFor(port), ...fields });
+    return mnccOctets(type, callref, {
+      calling: "77",
+      imsi: "001010000000077",
+      port,
+      sdp: sdpFor(port),
+      ...fields,
+    });
   }
 
   private receive(message) {

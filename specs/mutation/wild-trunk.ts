@@ -29,10 +29,23 @@ export class WildTrunk extends EventEmitter {
   head(method, called, dialog = {}) {
     const serial = ++requests;
     const uri = `sip:${called}@127.0.0.1`;
-    const { callId = `${this.transport}${serial}`, from = `"A" <sip:555@${this.here}>;tag=w`, to = `<${uri}>` } = dialog;
+    const {
+      callId = `${this.transport}${serial}`,
+      from = `"A" <sip:555@${this.here}>;tag=w`,
+      to = `<${uri}>`,
+    } = dialog;
     return [
-      ...[`${method} ${uri} SIP/2.0`, `Via: SIP/2.0/${this.transport} ${this.here};branch=z9hG4bK${serial};rport`],
-      ...[`From: ${from}`, `To: ${to}`, `Call-ID: ${callId}`, `CSeq: ${serial} ${method}`, "Max-Forwards: 70"],
+      ...[
+        `${method} ${uri} SIP/2.0`,
+        `Via: SIP/2.0/${this.transport} ${this.here};branch=z9hG4bK${serial};rport`,
+      ],
+      ...[
+        `From: ${from}`,
+        `To: ${to}`,
+        `Call-ID: ${callId}`,
+        `CSeq: ${serial} ${method}`,
+        "Max-Forwards: 70",
+      ],
       `Contact: <sip:${this.here};transport=${this.transport}>`,
     ];
   }
@@ -68,12 +81,15 @@ export class WildTrunk extends EventEmitter {
     this.seen[kind] = (this.seen[kind] ?? 0) + 1;
     if (kind === "INVITE" && this.emit("invite", text)) return;
     if (kind === "INVITE") this.write(sipText(this.responseHead(text, 486)));
-    else if (["BYE", "CANCEL", "PRACK", "UPDATE"].includes(kind)) this.write(sipText(this.responseHead(text, 200)));
+    else if (["BYE", "CANCEL", "PRACK", "UPDATE"].includes(kind))
+      this.write(sipText(this.responseHead(text, 200)));
     else if (kind >= 200 && fieldOf(text, "CSeq")?.endsWith("INVITE")) this.acknowledge(text, kind === "200");
   }
 
   private acknowledge(response, answered) {
-    const [via, from, to, callId, cseq] = ["Via", "From", "To", "Call-ID", "CSeq"].map((name) => fieldOf(response, name));
+    const [via, from, to, callId, cseq] = ["Via", "From", "To", "Call-ID", "CSeq"].map((name) =>
+      fieldOf(response, name),
+    );
     const lines = this.head("ACK", "0", { callId, from, to }).with(5, `CSeq: ${parseInt(cseq)} ACK`);
     this.write(sipText(answered ? lines : lines.with(1, `Via: ${via}`)));
     if (callId.startsWith("call")) this.emit(callId, response);
@@ -96,7 +112,7 @@ export function trunkOnTcp(here, gatewayPort) {
     socket.on("error", () => undefined);
     socket.on("data", (text) => {
       pending += text;
-      for (let head; (head = /\r\nContent-Length: (\d+)\r\n(?:.+\r\n)*\r\n/.exec(pending)); ) {
+      for (let head; (head = /\r\nContent-Length: (\d+)\r\n(?:.+\r\n)*\r\n/.exec(pending));) {
         const end = head.index + head[0].length + Number(head[1]);
         if (end > pending.length) return;
         trunk.receive(pending.slice(0, end).trimStart());

@@ -10,7 +10,13 @@ import { readByRtpJs, writeByRtpJs } from "./rtp-js.js";
 import { openTrunk, TRUNK_SSRC } from "./trunk.js";
 
 const PLAN = { modulation: "V.22bis", userRate: 2400, fixedRate: true };
-const OPTIONS = { 10: { packetMs: 10 }, 20: { packetMs: 20 }, 30: { packetMs: 30 }, 40: {}, 50: { nat: true } };
+const OPTIONS = {
+  10: { packetMs: 10 },
+  20: { packetMs: 20 },
+  30: { packetMs: 30 },
+  40: {},
+  50: { nat: true },
+};
 
 let bench;
 const ends = {};
