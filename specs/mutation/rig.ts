@@ -5,10 +5,10 @@ import { createServer } from "node:net";
 import { openPair } from "../rtp/pair.js";
 import { atEnd, runGateway, writeConfig } from "../support/iwf.js";
 import { MscPeer } from "../support/msc-peer.js";
-import { NaiveMobile } from "../support/naive-mobile.js";
 import { openUdp } from "../support/rtp-peer.js";
 import { openPhone } from "../support/sip-phone.js";
 import { until } from "../support/until.js";
+import { V14Mobile } from "./v14-mobile.js";
 import { NUMBERS, WildMsc } from "./wild-msc.js";
 import { trunkOnTcp, trunkOnUdp } from "./wild-trunk.js";
 
@@ -51,7 +51,10 @@ export async function openRig() {
   });
   const msc = new MscPeer(written.mncc);
   // The fence has to know the watched call's ports before the gateway starts.
-  const [near, far] = [await msc.open({}), await phone.expect("987654", new NaiveMobile())];
+  const [near, far] = [
+    await msc.open({ mobile: new V14Mobile() }),
+    await phone.expect("987654", new V14Mobile()),
+  ];
   const udp = [
     ...[sink, sip, sipI, media.rtp, media.rtcp, near.socket].map(portOf),
     far.port,
