@@ -332,6 +332,15 @@ describe.concurrent("voice-band data", () => {
       .answer({ body: sdp({ codecs: ["G729"] }) });
     await (await line.outgoing(script.hungUp(), { modem: true })).ended({ cause: 88, reason: why });
   });
+
+  trunkTest("an offer of only a compressing codec gets 488, with the reason", async (line) => {
+    const script = caller()
+      .invite({ body: sdp({ codecs: ["G729"] }) })
+      .refused(488);
+    await (
+      await line.incoming(script, { modem: true })
+    ).ended({ cause: 65, reason: expect.stringMatching(/compress/) });
+  });
 });
 
 testWithTshark();

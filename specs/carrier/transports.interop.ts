@@ -119,8 +119,16 @@ describe.concurrent("RFC 3261 18: transports", () => {
     ).ended({ cause: 88, reason });
   });
 
-  trunkTest("an offer with RTP on the other IP version gets 488, with the reason", async (line) => {
-    await (await line.incoming(caller().invite({ body: ipv6 }).refused(488))).ended({ cause: 65, reason });
+  trunkTest("an offer with RTP on the other IP version is refused, with the reason", async (line) => {
+    await (await line.incoming(caller().invite({ body: ipv6 }).refused(503))).ended({ cause: 88, reason });
+  });
+
+  trunkTest("an UPDATE to the other IP version gets 488, and the call goes on", async (line) => {
+    const call = await line.incoming(
+      caller().connect().request("UPDATE", { body: ipv6 }).receive(488).hungUp(),
+    );
+    await call.sipp.message(488);
+    await call.completes();
   });
 });
 

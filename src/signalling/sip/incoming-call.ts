@@ -6,7 +6,6 @@ import type { IsupError, IsupMessage } from "../../../codecs/isup.js";
 import { isupOf } from "../../../codecs/sip/body.js";
 import { lists, type Headers, type SipRequest } from "../../../codecs/sip/message.js";
 import { statusOfCause } from "../../../codecs/sip/q850.js";
-import type { SdpError } from "../../../codecs/sip/sdp.js";
 import type {
   Codec,
   Endpoint,
@@ -55,11 +54,6 @@ export interface IncomingCall extends Party, Parties {
 
 /** The listener hears `connected` on the ACK, `media` if the stream comes or moves later, and `cleared`. */
 export type InviteHandler = (call: IncomingCall) => PartyListener;
-
-const unusableOffer = ({ error }: SdpError): Cause => ({
-  value: CAUSE.bearerServiceNotImplemented,
-  reason: `The caller's SDP cannot be used: ${error}.`,
-});
 
 export class AnsweringCall extends Call implements IncomingCall {
   readonly called: string;
@@ -114,7 +108,8 @@ export class AnsweringCall extends Call implements IncomingCall {
   async present(handler: InviteHandler): Promise<void> {
     const stream = this.sdp === "" ? undefined : firstStreamIn(this.sdp);
     if (stream && "error" in stream) {
-      this.clear(unusableOffer(stream));
+      const reason = `The caller's SDP cannot be used: ${stream.error}.`;
+      this.clear({ value: CAUSE.bearerServiceNotImplemented, reason });
       return;
     }
     const offer = firstFormatsIn(this.sdp, CODECS);
@@ -142,11 +137,6 @@ export class AnsweringCall extends Call implements IncomingCall {
 
   answerWith(media: Endpoint, format: RemoteMedia): void {
     const local = new LocalDescription(media, { ...this.peer, voiceBandData: !this.mayModify });
-    const objection = local.objectionTo(format);
-    if (objection) {
-      this.fail(unusableOffer(objection));
-      return;
-    }
     this.description = local.answer(format, this.sdp);
     this.media = new OwnMedia(local, format);
   }
