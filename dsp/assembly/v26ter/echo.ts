@@ -18,6 +18,8 @@ const DIGITAL_SILENCE: f32 = (energyOf(-65) * <f32>TICK) / 2;
 const TRACKING_SHARE: f32 = 2e-4;
 const LEAST_ERROR: f32 = 0.025;
 const LARGEST_ERROR: f32 = 0.3;
+/** Adapting costs as much as cancelling, so below this error it skips ticks in proportion. */
+const SMALL_ERROR: f32 = 0.005;
 /** With less error than this, hardly a bit is wrong. */
 const HARMFUL_ERROR: f32 = 0.04;
 /** An echo has moved if cancelling it does harm in so many spells running. */
@@ -46,6 +48,7 @@ export class Echo {
   private before: f32 = 0;
   /** What cancelling has added to the energy in this spell. */
   private harm: f32 = 0;
+  private due: f32 = 0;
   private ticks: i32 = 0;
   private spells: i32 = 0;
 
@@ -80,11 +83,12 @@ export class Echo {
     const canceller = this.canceller;
     if (this.left > 0 || this.before === 0 || !canceller.isActive()) return;
     const tick = addressOf(this.clean, LOOK_BACK);
-    canceller.track(
-      tick,
-      canceller.time - TICK,
-      TRACKING_SHARE * max(LEAST_ERROR, min(error, LARGEST_ERROR)),
-    );
+    this.due += error / SMALL_ERROR;
+    if (this.due >= 1) {
+      const step = TRACKING_SHARE * max(LEAST_ERROR, min(error, LARGEST_ERROR));
+      canceller.track(tick, canceller.time - TICK, step);
+      this.due = 0;
+    }
 
     // A jitter buffer that slips moves the echo beyond the taps, which then add an echo of their own.
     this.harm += squaresOf(tick) - this.before;

@@ -30,6 +30,7 @@ const MAX_OFFSET: f32 = <f32>((2 * Math.PI * 15) / BAUD);
 /** The mean squared error beyond which four phases, or two, are not being read. Noise gives 0.4 and 0.9. */
 const LOST_OF_FOUR: f32 = 0.25;
 const LOST_OF_TWO: f32 = 0.5;
+const SMALL_ERROR: f32 = 0.01;
 /** Masks for `absences`: the symbols that the equaliser holds, and those around the one at its centre. */
 const HELD: u32 = (1 << SPAN) - 1;
 const CENTRAL: u32 = 0x7f << (CENTRE - 5);
@@ -67,6 +68,8 @@ export class Tracker {
   private age: i32 = 0;
   private tapAge: i32 = 0;
   private phaseAge: i32 = 0;
+  /** It wraps. */
+  private symbols: i32 = 0;
   private absentSymbols: i32 = 0;
   private lostSymbols: i32 = 0;
   private phase: i32 = 0;
@@ -98,6 +101,7 @@ export class Tracker {
 
   take(pair: v128, missing: bool): void {
     const energy = energyOfPair(pair);
+    this.symbols++;
     if (!missing) this.watchLevel(energy);
     const absent = missing || this.absent;
     this.absences = (this.absences << 1) | (<u32>absent);
@@ -123,8 +127,13 @@ export class Tracker {
     this.absentSymbols = 0;
     const young = this.age < SEARCH_SYMBOLS || this.lostSymbols > 0;
     agc.measure(energy, young ? 1.0 / 8 : 1 / <f32>min(this.phaseAge + 32, 512));
-    agc.adjust();
+    if (young || this.isTurn()) agc.adjust();
     this.absent = agc.energy < (this.absent ? ON_ENERGY : OFF_ENERGY);
+  }
+
+  /** On a good line, what changes slowly is attended to only now and then. */
+  private isTurn(): bool {
+    return (this.symbols & 7) === 0 || this.error > SMALL_ERROR || this.age < HOPELESS_SYMBOLS;
   }
 
   private adoptLevel(): void {
@@ -190,14 +199,15 @@ export class Tracker {
     this.phaseAge = min(this.phaseAge + 1, lost ? 16 : OLDEST);
 
     // Each loop starts wide and narrows as it learns.
-    const lead = max<f32>(-1, min<f32>(1, im * idealRe - re * idealIm));
+    const cross = im * idealRe - re * idealIm;
+    const lead = abs(cross) < 1 ? cross : copysign<f32>(1, cross);
     const phaseGain: f32 = 4 / <f32>min(this.phaseAge + 8, 100);
     const memory = <f32>min(this.age, 200);
     const sure = !lost && this.age > SEARCH_SYMBOLS && this.phaseAge > 16;
     carrier.advance(lead, phaseGain, sure ? 6 / (memory * memory) : 0);
 
     const untrained = this.tapAge < HOPELESS_SYMBOLS / 2;
-    if (this.age < SEARCH_SYMBOLS || this.absences & HELD || (lost && !untrained)) return;
+    if (this.age < SEARCH_SYMBOLS || this.absences & HELD || (lost && !untrained) || !this.isTurn()) return;
     this.tapAge = min(this.tapAge + 1, OLDEST);
     const step: f32 = 100 / <f32>min(this.tapAge + 400, 6000) / (2 * <f32>SPAN * PAIR_SHARE);
     this.equaliser.adapt(
