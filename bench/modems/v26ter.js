@@ -22,7 +22,9 @@ const CPU_RUNS = 7;
 
 const dsp = createDsp(await compileDsp());
 const modemsAt = (rate) =>
-  ["caller", "answerer"].map((role) => dsp.createModem({ modulation: "V.26ter", rate, role, payloadBits: 8 }));
+  ["caller", "answerer"].map((role) =>
+    dsp.createModem({ modulation: "V.26ter", rate, role, payloadBits: 8 }),
+  );
 
 /** Both directions together. A call has failed if it did not connect, carried nothing one way, or slipped. */
 function call(line, ms, rate = 2400) {
@@ -75,7 +77,8 @@ function strongestEcho() {
 
 function channelsOf(seconds, bits, wrong) {
   const audioSeconds = CPU_BLOCKS * 0.02;
-  if (wrong > 0 || Math.abs(bits / audioSeconds - 2400) > 1) throw new Error("A modem did not receive its data");
+  if (wrong > 0 || Math.abs(bits / audioSeconds - 2400) > 1)
+    throw new Error("A modem did not receive its data");
   return audioSeconds / seconds;
 }
 

@@ -64,6 +64,11 @@ it.each([5400, 5900, 6300, 6900, 7500, 7900, 8400, 8900, 9200])(
   },
 );
 
+it("V.26ter 6.3.1.2.2 b): connects over a round trip of 1.4 s", () => {
+  pair = pairOf({ delayMs: 700, farEchoDb: -10, gainDb: -12 });
+  expectCleanCall(2400, 10_000, 25_000);
+});
+
 it("V.26ter 6.3: goes on adapting to an echo that changes", () => {
   const line = { law: "PCMA", delayMs: 30, gainDb: -10 };
   pair = pairOf({ ...line, farEchoDb: -12 });

@@ -79,7 +79,7 @@ describe.each(RATES)("at %d bit/s", (rate) => {
   });
 
   describe("our answerer", () => {
-    const script = reply(octet).until(8200).steady(rate, "1", 700).silence(25).synchronize(rate);
+    const script = reply(octet).until(8200).cancelling(rate).silence(25).synchronize(rate);
     const zeros = script.ms;
     script.steady(rate, "0", 400);
     const ones = script.ms;

@@ -94,9 +94,14 @@ export class Script {
     return this.scrambled(rate, bit.repeat(Math.round(ms * 1.2) * (rate / 1200)));
   }
 
+  /** 6.3.1.3, Note 2: it may be anything with no more than 32 zeros running. */
+  cancelling(rate) {
+    return this.steady(rate, "1", 300).scrambled(rate, "0".repeat(32)).steady(rate, "1", 380);
+  }
+
   /** 6.3.1.3: an echo cancellation sequence, the pause, and zeros. */
   training(rate, zerosMs) {
-    return this.steady(rate, "1", 700).silence(25).synchronize(rate).steady(rate, "0", zerosMs);
+    return this.cancelling(rate).silence(25).synchronize(rate).steady(rate, "0", zerosMs);
   }
 
   /** All that Figure 1 has this end send from sequence B on, at its shortest. */

@@ -69,7 +69,13 @@ describe.each(ROLES)("the %s's signal", (role) => {
   it("V.26ter 2.1, 2.5: from our transmitter, spandsp's V.27ter receiver reads it", () => {
     const far =
       role === "caller"
-        ? new Script("answerer").pattern(7).silence(420).tone(500).silence(75).training(2400, 100).silence(1500)
+        ? new Script("answerer")
+            .pattern(7)
+            .silence(420)
+            .tone(500)
+            .silence(75)
+            .training(2400, 100)
+            .silence(1500)
         : new Script("caller").until(5740).pattern(3).until(8200).steady(2400, "1", 700).silence(25);
     far.synchronize(2400).steady(2400, "0", 300).steady(2400, "1", 4000);
     // A first call shows what the scrambler holds when it takes its first bit.

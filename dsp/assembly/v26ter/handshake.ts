@@ -9,7 +9,7 @@ import { TRAINING_SAMPLES } from "../echo/canceller";
 import { AnswerToneDetector } from "../v25/answer-tone-detector";
 import { bestOf, octetOf, PATTERN_BITS, PULSE, samplesIn, SLOW, symbolsIn } from "./coding";
 import { Echo, LONGEST_ROUND_TRIP } from "./echo";
-import { RUN_BITS, V26terReceiver } from "./receiver";
+import { Data, RUN_BITS, V26terReceiver } from "./receiver";
 import { RECEIVE_DELAY } from "./tracker";
 import { Signal, synchronizingSymbols, Transmitter } from "./transmitter";
 
@@ -80,6 +80,7 @@ export class Handshake {
   ) {
     this.rate = bestOf(rates);
     this.step = caller ? Step.AwaitPattern : Step.Idle;
+    receiver.dataIs = Data.Impossible;
   }
 
   phase(): Phase {
@@ -158,7 +159,7 @@ export class Handshake {
     if (step === Step.Ones && this.caller) this.left = (2 * RUN_BITS) / this.rate;
     if (step === Step.Cancel) this.echo.train(this.roundTrip);
     if (step <= Step.AfterCancel) this.receiver.expect(this.rate);
-    if (step === Step.Zeros) this.receiver.dataIsNext = true;
+    if (step === Step.Zeros) this.receiver.dataIs = Data.Next;
   }
 
   private send(signal: Signal, ms: i32): void {

@@ -11,6 +11,8 @@ import { PAIR_SHARE, Tracker } from "./tracker";
 
 /** 6.3.1.3 */
 export const RUN_BITS: i32 = 64;
+/** More than an echo cancellation sequence may have (Note 2), with room for a few more by chance. */
+const SURE_ZEROS: i32 = 52;
 /** The answerer's first zeros end in silence. They must be forgotten before its next synchronizing signal. */
 const ZEROS_MEMORY: i32 = symbolsIn(400);
 /** Segment 1, and more than scrambled zeros ever have. */
@@ -24,12 +26,18 @@ const ON_SYMBOLS: i32 = 46;
 const GAP_SYMBOLS: i32 = symbolsIn(2000);
 const LOST_SYMBOLS: i32 = symbolsIn(500);
 
+export enum Data {
+  Impossible,
+  Possible,
+  Next,
+}
+
 export class V26terReceiver extends Receiver {
   readonly tracker: Tracker = new Tracker();
   /** The rates in the last rate pattern. The handshake clears it. */
   pattern: i32 = 0;
-  /** The far end is known to have passed its echo cancellation sequence. */
-  dataIsNext: bool = false;
+  /** A modem knows whether data can come yet. A listener has only the zeros to go by. */
+  dataIs: Data = Data.Possible;
   private readonly slow: Reader;
   private readonly fast: Reader;
   /** The one for the rate in use. */
@@ -88,7 +96,7 @@ export class V26terReceiver extends Receiver {
     this.reader = rate === FAST ? this.fast : this.slow;
     this.reader.zeros = this.otherSymbols = this.pattern = 0;
     this.sinceZeros = ZEROS_MEMORY;
-    this.dataIsNext = false;
+    this.dataIs = Data.Impossible;
   }
 
   protected receiveTick(samples: usize, missing: bool): void {
@@ -121,17 +129,16 @@ export class V26terReceiver extends Receiver {
     const other = !tracker.isLost() && reader.zeros < RUN_BITS / 4 && pattern === 0;
     this.otherSymbols = other ? min(this.otherSymbols + <i32>present, DATA_SYMBOLS) : 0;
     const afterZeros = this.sinceZeros < ZEROS_MEMORY;
-    const overdue = this.otherSymbols === DATA_SYMBOLS && (afterZeros || this.dataIsNext);
-    if (!overdue && !(afterZeros && reader.ones >= RUN_BITS)) return;
+    const overdue = this.otherSymbols === DATA_SYMBOLS && (afterZeros || this.dataIs === Data.Next);
+    if (this.dataIs === Data.Impossible || !(overdue || (afterZeros && reader.ones >= RUN_BITS))) return;
     tracker.settle(reader.rate === SLOW);
     this.carrier = true;
     this.energy = tracker.agc.energy;
     this.error = tracker.error;
   }
 
-  /** Half the run is as sure a sign, and some of it may have gone in finding the signal. */
   private watchZeros(reader: Reader): void {
-    if (reader.zeros < RUN_BITS / 2 || (this.rates & reader.rate) === 0) return;
+    if (reader.zeros < SURE_ZEROS || (this.rates & reader.rate) === 0) return;
     this.reader = reader;
     this.sinceZeros = 0;
   }
