@@ -89,6 +89,13 @@ it.each([40, 80, 60.4])("finds the echo again when a slip moves it from 60 to %d
   expect([pair.connected, ...each(({ tester }) => tester.errors)]).toEqual([true, ...errors]);
 });
 
+it.each([1, 2, 3])("does not take noise %d for an echo that has moved", (seed) => {
+  pair = pairOf({ snrDb: 6, seed });
+  pair.connect(15_000);
+  pair.run(15_000);
+  expect(Math.max(...each(({ tester }) => tester.errors / tester.bits))).toBeLessThan(0.005);
+});
+
 it("V.26ter 3.3: takes no echo for the carrier of a modem that has gone", () => {
   pair = pairOf({ farEchoDb: -10, echoDb: -10, noiseDbm0: -45 });
   pair.connect(15_000);

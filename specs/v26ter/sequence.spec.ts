@@ -2,7 +2,7 @@
 import { describe, expect, it } from "vitest";
 import { levelDbm0 } from "../../src/sim/audio-line.js";
 import { randomBits, withoutIdle } from "../v22/link.js";
-import { against, RATES } from "./calls.js";
+import { against, listen, RATES } from "./calls.js";
 import { burstsIn, descramble, lineOf, patternOf, Script } from "./signals.js";
 
 /**
@@ -73,6 +73,10 @@ describe.each(RATES)("at %d bit/s", (rate) => {
       expect(withoutIdle(rest)).toBe(OURS);
     });
 
+    it("can be followed by a listener", () => {
+      expect(withoutIdle(listen("caller", call.sent).bits)).toBe(OURS);
+    });
+
     it("V.26ter 3.3.2: gives the answerer's data and nothing else", () => {
       expect([call.rates, withoutIdle(call.received)]).toEqual([[rate, rate], THEIRS]);
     });
@@ -115,6 +119,10 @@ describe.each(RATES)("at %d bit/s", (rate) => {
       expect([call.rates, withoutIdle(call.received)]).toEqual([[rate, rate], THEIRS]);
     });
 
+    it("can be followed by a listener", () => {
+      expect(withoutIdle(listen("answerer", call.sent).bits)).toBe(OURS);
+    });
+
     it("V.26ter 2.2: sends at -13.5 dBm0", () => {
       expect(levelDbm0(call.sent.subarray(-4000))).toBeCloseTo(-13.5, 1);
     });
@@ -126,6 +134,28 @@ describe.each(RATES)("at %d bit/s", (rate) => {
       expect([phase, withoutIdle(received)]).toEqual(["data", THEIRS]);
     });
   });
+});
+
+it("V.26ter 2.4: the spectrum is half of a 100 % raised cosine", () => {
+  const script = reply(0x03).until(8200).training(2400, 400).steady(2400, "1", 20_000);
+  const sent = against("answerer", script).sent.subarray(-160_000);
+  const density = (hertz) => {
+    let sum = 0;
+    for (let at = 0; at < sent.length; at += 80) {
+      let [re, im] = [0, 0];
+      for (let n = 0; n < 80; n++) {
+        const value = sent[at + n] * Math.sin((Math.PI * n) / 80) ** 2;
+        re += value * Math.cos((Math.PI * hertz * n) / 4000);
+        im += value * Math.sin((Math.PI * hertz * n) / 4000);
+      }
+      sum += re * re + im * im;
+    }
+    return 10 * Math.log10(sum);
+  };
+  const below = (hertz) => density(1800) - density(hertz);
+  for (const hertz of [1200, 2400]) expectWithin(below(hertz), 3, 0.5);
+  for (const hertz of [900, 2700]) expectWithin(below(hertz), 8.3, 0.5);
+  expect(Math.min(below(300), below(3300))).toBeGreaterThan(35);
 });
 
 describe("V.26ter 6.1.3, Table 7", () => {

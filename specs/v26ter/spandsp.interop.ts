@@ -47,7 +47,10 @@ const lastBurst = (samples) => burstsIn(samples).at(-1);
 it("V.26ter Table 1: spandsp's V.27ter codes dibits as the tests' signals do", () => {
   const data = randomBits(300);
   const line = lineOf(2400, lastBurst(spandspSends(data)).turns);
-  expect([...line.slice(7)].map((bit, i) => bit ^ line[i + 1] ^ line[i]).join("")).toContain(data);
+  const plain = [...line.slice(7)].map((bit, i) => bit ^ line[i + 1] ^ line[i]).join("");
+  // Its scrambler also inverts a bit now and then, to break up repetitions. Another table would spoil half.
+  const wrong = [...plain].map((_, at) => [...data].filter((bit, i) => bit !== plain[at + i]).length);
+  expect(Math.min(...wrong)).toBeLessThan(5);
 });
 
 describe.each(ROLES)("the %s's signal", (role) => {

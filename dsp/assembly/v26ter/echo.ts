@@ -22,6 +22,8 @@ const LARGEST_ERROR: f32 = 0.3;
 const SMALL_ERROR: f32 = 0.005;
 /** With less error than this, hardly a bit is wrong. */
 const HARMFUL_ERROR: f32 = 0.04;
+/** Taps that were trained on noise, and found no echo, add less than this. */
+const HARMLESS: f32 = 1.025;
 /** An echo has moved if cancelling it does harm in so many spells running. */
 const SPELL_TICKS: i32 = 250 / TICK_MS;
 const SPELLS: i32 = 3;
@@ -46,7 +48,7 @@ export class Echo {
   private left: i32 = 0;
   /** The energy of the last tick before cancelling, or 0 if it held no echo. */
   private before: f32 = 0;
-  /** What cancelling has added to the energy in this spell. */
+  /** What cancelling has added to the energy in this spell, beyond that. */
   private harm: f32 = 0;
   private due: f32 = 0;
   private ticks: i32 = 0;
@@ -91,7 +93,7 @@ export class Echo {
     }
 
     // A jitter buffer that slips moves the echo beyond the taps, which then add an echo of their own.
-    this.harm += squaresOf(tick) - this.before;
+    this.harm += squaresOf(tick) - HARMLESS * this.before;
     if (++this.ticks < SPELL_TICKS) return;
     this.spells = this.harm > 0 && error > HARMFUL_ERROR ? this.spells + 1 : 0;
     this.harm = 0;

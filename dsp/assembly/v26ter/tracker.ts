@@ -30,6 +30,7 @@ const MAX_OFFSET: f32 = <f32>((2 * Math.PI * 15) / BAUD);
 /** The mean squared error beyond which four phases, or two, are not being read. Noise gives 0.4 and 0.9. */
 const LOST_OF_FOUR: f32 = 0.25;
 const LOST_OF_TWO: f32 = 0.5;
+const UNKNOWN_ERROR: f32 = 0.6;
 const SMALL_ERROR: f32 = 0.01;
 /** Masks for `absences`: the symbols that the equaliser holds, and those around the one at its centre. */
 const HELD: u32 = (1 << SPAN) - 1;
@@ -37,6 +38,7 @@ const CENTRAL: u32 = 0x7f << (CENTRE - 5);
 
 /** Segment 1 is spent on level and timing. */
 const SEARCH_SYMBOLS: i32 = 30;
+const PULL_IN_SYMBOLS: i32 = 16;
 const REALIGN_SYMBOLS: i32 = 12;
 /** How long a signal must stay louder or fainter to count as the far end's. */
 const LOUDER_SYMBOLS: i32 = 24;
@@ -117,11 +119,10 @@ export class Tracker {
     const louder = recent > 3 * agc.energy;
     const fainter = recent < (this.absent ? 0.45 : 0.25) * agc.energy;
     if (louder || fainter) {
-      const waited = ++this.absentSymbols >= (louder ? LOUDER_SYMBOLS : FAINTER_SYMBOLS);
       this.absent = true;
+      this.absentSymbols = recent > ON_ENERGY ? this.absentSymbols + 1 : 0;
       if (!this.settled) this.restart();
-      else if (waited && recent > ON_ENERGY) this.adoptLevel();
-      this.absentSymbols = min(this.absentSymbols, FAINTER_SYMBOLS);
+      else if (this.absentSymbols >= (louder ? LOUDER_SYMBOLS : FAINTER_SYMBOLS)) this.adoptLevel();
       return;
     }
     this.absentSymbols = 0;
@@ -139,7 +140,8 @@ export class Tracker {
   private adoptLevel(): void {
     this.agc.energy = this.energy;
     this.agc.adjust();
-    this.error = 2 * LOST_OF_FOUR + <f32>0.1;
+    this.absentSymbols = 0;
+    this.error = UNKNOWN_ERROR;
   }
 
   private restart(): void {
@@ -194,16 +196,19 @@ export class Tracker {
     const errorRe = idealRe - re;
     const errorIm = idealIm - im;
     const error = errorRe * errorRe + errorIm * errorIm;
-    this.error += ((error < 2 ? error : 2) - this.error) / (this.age < 2 * SEARCH_SYMBOLS ? 12 : 32);
+    const weight: f32 = this.age < 2 * SEARCH_SYMBOLS ? 1.0 / 12 : 1.0 / 32;
+    // Straight after a gap the error is that of the phase, which is soon put right.
+    if (!this.settled || this.phaseAge >= PULL_IN_SYMBOLS)
+      this.error += ((error < 2 ? error : 2) - this.error) * weight;
     const lost = this.isLost();
-    this.phaseAge = min(this.phaseAge + 1, lost ? 16 : OLDEST);
+    this.phaseAge = min(this.phaseAge + 1, lost ? PULL_IN_SYMBOLS : OLDEST);
 
     // Each loop starts wide and narrows as it learns.
     const cross = im * idealRe - re * idealIm;
     const lead = abs(cross) < 1 ? cross : copysign<f32>(1, cross);
     const phaseGain: f32 = 4 / <f32>min(this.phaseAge + 8, 100);
     const memory = <f32>min(this.age, 200);
-    const sure = !lost && this.age > SEARCH_SYMBOLS && this.phaseAge > 16;
+    const sure = !lost && this.age > SEARCH_SYMBOLS && this.phaseAge > PULL_IN_SYMBOLS;
     carrier.advance(lead, phaseGain, sure ? 6 / (memory * memory) : 0);
 
     const untrained = this.tapAge < HOPELESS_SYMBOLS / 2;
