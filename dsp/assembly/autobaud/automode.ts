@@ -42,6 +42,11 @@ export class Automode {
     this.responseMs += BLOCK_MS;
   }
 
+  /** V.8 has made the choice. */
+  waive(): void {
+    this.v22 = null;
+  }
+
   /** For each tick in which `pump` hears its own kind. Says whether it may be chosen yet. */
   accepts(pump: Pump): bool {
     if (!this.caller || pump !== this.v22 || this.responseMs > HEARD_MS) return true;

@@ -27,7 +27,8 @@ for (let i = 0; i < TICK; i++) {
   SIN[i] = <f32>((2 * Math.sin(angle)) / TICK);
 }
 
-function isTone(samples: usize): bool {
+/** The tone's energy in a tick, or 0 if that is not tone. */
+function toneIn(samples: usize): f32 {
   let re = splat(0);
   let im = splat(0);
   let squares = splat(0);
@@ -38,17 +39,20 @@ function isTone(samples: usize): bool {
     squares = add(squares, mul(x, x));
   }
   const energy = sumOfLanes(re) * sumOfLanes(re) + sumOfLanes(im) * sumOfLanes(im);
-  return energy > MIN_ENERGY && energy > (MIN_SHARE * 2 * sumOfLanes(squares)) / <f32>TICK;
+  return energy > MIN_ENERGY && energy > (MIN_SHARE * 2 * sumOfLanes(squares)) / <f32>TICK ? energy : 0;
 }
 
 export class AnswerToneDetector {
   heard: bool = false;
   ended: bool = false;
+  /** That of the last tick, or 0 if it was not tone. */
+  energy: f32 = 0;
   /** Evidence for the next of the two events. */
   private ticks: i32 = 0;
 
   receiveTick(samples: usize): void {
-    const changed = isTone(samples) !== this.heard;
+    this.energy = toneIn(samples);
+    const changed = this.energy > 0 ? !this.heard : this.heard;
     this.ticks = changed ? this.ticks + 1 : max(0, this.ticks - 2);
     if (this.ticks < (this.heard ? ABSENCE_TICKS : RECOGNITION_TICKS)) return;
     this.ended = this.heard;

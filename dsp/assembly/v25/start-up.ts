@@ -3,7 +3,8 @@
 
 import { Phase } from "../common/modem";
 import { Oscillator, stepOf } from "../common/oscillator";
-import { TICK, TICK_MS } from "../common/units";
+import { BLOCK, TICK, TICK_MS } from "../common/units";
+import { AnsamDetector } from "../v8/ansam-detector";
 import { ANSWER_TONE_HZ, AnswerToneDetector } from "./answer-tone-detector";
 
 /** 2.1: ON for 0.5 to 0.7 s, OFF for 1.5 to 2 s. */
@@ -39,9 +40,26 @@ export abstract class StartUp {
   }
 
   /** `farCarrier` says that the other modem's own signal has been recognised. */
-  abstract receiveTick(samples: usize, farCarrier: bool): void;
+  abstract receiveTick(samples: usize, missing: bool, farCarrier: bool): void;
 
   abstract transmitTick(out: usize): void;
+
+  /** Whether the far end's answer tone invites a menu of V.8. */
+  hearsAnsam(): bool {
+    return false;
+  }
+
+  /** Ends the procedure early, with a block in which the answer tone fades if it is on. */
+  cutShort(out: usize): void {
+    this.oscillator.on = false;
+    this.oscillator.play(out, BLOCK, ANSWER_STEP, 0);
+    this.enter(Phase.CarrierWait);
+  }
+
+  /** For an answerer: sends the tone once more. */
+  repeatTone(): void {
+    this.enter(Phase.AnswerTone);
+  }
 
   protected enter(phase: Phase): void {
     this.phase = phase;
@@ -52,6 +70,7 @@ export abstract class StartUp {
 /** Clause 3. */
 export class Calling extends StartUp {
   private readonly tone: AnswerToneDetector = new AnswerToneDetector();
+  private readonly ansam: AnsamDetector = new AnsamDetector();
 
   /** A `manual` caller sends no calling tone (clause 6). */
   constructor(
@@ -61,8 +80,13 @@ export class Calling extends StartUp {
     super(oscillator, Phase.CallingTone);
   }
 
-  receiveTick(samples: usize, farCarrier: bool): void {
-    this.tone.receiveTick(samples);
+  hearsAnsam(): bool {
+    return this.ansam.isModulated();
+  }
+
+  receiveTick(samples: usize, missing: bool, farCarrier: bool): void {
+    if (!missing) this.tone.receiveTick(samples);
+    if (this.phase === Phase.AnswerTone) this.ansam.take(missing ? 0 : this.tone.energy);
     if (farCarrier || this.tone.ended) this.enter(Phase.CarrierWait);
     else if (this.tone.heard && this.phase === Phase.CallingTone) this.enter(Phase.AnswerTone);
   }
@@ -85,7 +109,7 @@ export class Answering extends StartUp {
   }
 
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- an override needs the whole signature
-  receiveTick(samples: usize, farCarrier: bool): void {
+  receiveTick(samples: usize, missing: bool, farCarrier: bool): void {
     // 4.3 would let a response cut the tone short, but echo cancellers need its reversals all the same.
   }
 

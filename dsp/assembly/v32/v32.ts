@@ -98,7 +98,7 @@ export class V32Pump extends Pump {
   }
 
   transmit(out: usize): void {
-    this.handshake.prepareBlock(this.startUpPhase === Phase.AnswerTone);
+    this.handshake.prepareBlock(this.startUpPhase === Phase.AnswerTone || this.responseMs === 0);
     this.transmitter.transmit(out, this.clockPpm);
     this.canceller.sent.put(out);
     this.idleTicks = 0;
