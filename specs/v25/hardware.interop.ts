@@ -15,8 +15,8 @@ function sideOf(file, role) {
 
 describe("V.25 3.9 and 3.10: our caller", () => {
   it.each([
-    ["ANSam", V34, 5800, 8100],
-    ["ANS", V32BIS, 5800, 7800],
+    ["ANSam before V.8", V34, 5800, 8100],
+    ["ANSam before V.32bis", V32BIS, 5800, 7800],
   ])("follows a hardware modem's %s, after dialling and ringing", (_, file, start, end) => {
     const caller = terminalWith({ modulation: "V.22bis", autobaud: true }, "caller");
     connect(caller, playback(sideOf(file, "answerer")), end + 200);

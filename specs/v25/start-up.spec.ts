@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { bursts, concat, framed, fsk, measure, randomBytes, silence, tone } from "../v21/signals.js";
-import { connect, playback, Terminal } from "../v21/terminal.js";
+import { connect, playback, Terminal, terminalWith } from "../v21/terminal.js";
 
 const BYTES = randomBytes(30);
 const within = (low, high) => (value) => value >= low && value <= high;
@@ -13,9 +13,11 @@ function run(role, far, ms, line = {}) {
 
 describe("V.25 calling", () => {
   it("2.1: sends 1300 Hz for 0.5 to 0.7 s with pauses of 1.5 to 2 s, through noise and ringing tone", () => {
-    const { sent, modem } = run("caller", tone(425, 8000), 8000, { noiseDbm0: -25, echoDb: -6 });
+    const { sent, modem } = run("caller", tone(425, 9000), 9000, { noiseDbm0: -25, echoDb: -6 });
     const found = bursts(sent);
     expect(found).toHaveLength(4);
+    // V.8 8.1.1
+    expect(found[0].start).toSatisfy(within(1000, 1020));
     found.forEach(({ start, end }, i) => {
       expect(end - start).toSatisfy(within(500, 700));
       if (i > 0) expect(start - found[i - 1].end).toSatisfy(within(1500, 2000));
@@ -30,23 +32,41 @@ describe("V.25 calling", () => {
     ["ANSam at -43 dBm0", 2100, { modulated: true, dbm0: -43 }, { law: "PCMA" }],
     ["ANSam with reversals at 4 dB SNR", 2100, { modulated: true, reversals: true }, { noiseDbm0: -18 }],
   ])("3.9 and 3.10: is silent during %s, and sends mark 75 ± 20 ms after it", (_, hertz, kind, line) => {
-    for (const start of [1000, 1004, 1009, 1013, 1017]) {
+    for (const start of [2000, 2004, 2009, 2013, 2017]) {
       // This answerer sends nothing more, as one does that waits for the caller's mark.
       const { sent, times, sink } = run(
         "caller",
         concat(silence(start), tone(hertz, 3300, kind)),
-        5000,
+        6000,
         line,
       );
       expect(times["answer-tone"] - start).toSatisfy(within(100, 600));
       const [, mark, ...others] = bursts(sent);
       expect(others).toEqual([]);
       expect(mark.start - start - 3300).toSatisfy(within(55, 95));
-      expect(measure(sent, 980, 4500 * 8, 4000).dbm0).toBeGreaterThan(-14);
+      expect(measure(sent, 980, 5500 * 8, 4000).dbm0).toBeGreaterThan(-14);
       // 3.8 a)
       expect([times.carrier, sink.bits]).toEqual([undefined, []]);
     }
   });
+
+  it("3.7: sends no calling tone into the training of a modem that answers at once", () => {
+    const { sent } = run("caller", fsk("answerer", [[1, 600]]), 2000, { delayMs: 300 });
+    const loudest = Math.max(...[0, 1, 2, 3].map((i) => measure(sent, 1300, 4000 * i, 4000).dbm0));
+    expect(loudest).toBeLessThan(-50);
+  });
+
+  it.each([-20, -30])(
+    "3.8 a): V.23 takes nothing from a tone at %d dBm0 that begins under a burst's echo",
+    (dbm0) => {
+      for (let start = 800; start < 1700; start += 66) {
+        const caller = terminalWith({ modulation: "V.23" }, "caller");
+        const far = playback(concat(silence(start), tone(2100, 2000, { dbm0 })));
+        connect(caller, far, 2750, { echoDb: -11.5, noiseDbm0: -52 });
+        expect([caller.times.carrier, caller.sink.bits]).toEqual([undefined, []]);
+      }
+    },
+  );
 
   it("3.10: does not take lost packets for the end of the tone", () => {
     const { modem, sink } = run("caller", tone(2100, 1000), 1000);

@@ -11,6 +11,8 @@ import { ANSWER_TONE_HZ, AnswerToneDetector } from "./answer-tone-detector";
 export const CALLING_STEP: i32 = stepOf(1300);
 const CALLING_ON_MS: i32 = 600;
 const CALLING_OFF_MS: i32 = 1750;
+/** V.8 8.1.1. A modem that answers at once, with no tone, is heard by then: a burst would spoil its training. */
+const FIRST_OFF_MS: i32 = 1000;
 
 const ANSWER_STEP: i32 = stepOf(ANSWER_TONE_HZ);
 /** 4.3: 1.8 to 2.5 s. */
@@ -93,7 +95,8 @@ export class Calling extends StartUp {
 
   transmitTick(out: usize): void {
     const calling = this.phase === Phase.CallingTone;
-    this.oscillator.on = calling && !this.manual && this.elapsedMs < CALLING_ON_MS;
+    const sinceOnMs = this.elapsedMs - FIRST_OFF_MS;
+    this.oscillator.on = calling && !this.manual && sinceOnMs >= 0 && sinceOnMs < CALLING_ON_MS;
     this.oscillator.play(out, TICK, CALLING_STEP, 0);
     this.elapsedMs += TICK_MS;
     if (calling) this.elapsedMs %= CALLING_ON_MS + CALLING_OFF_MS;
