@@ -112,7 +112,7 @@ describe("09.07 9.2.1: selection of the interworking function", () => {
     [{ access: { noData: "Too old." } }, 58, /Too old/],
     [{ called: "" }, 28, /no called number/],
     [{ called: "777" }, 3, /No route matches the number 777/],
-    [{ called: "555", bearer: bearer("5,0,0") }, 65, /needs modem V.26ter at 2400/],
+    [{ called: "555", bearer: bearer("4,0,0", { userRate: 9600 }) }, 65, /needs modem V.22bis at 9600/],
   ])("refuses %j with cause %i, before any media", (setup, value, reason) => {
     const [call, effects] = start({ ...TO_HOST, ...setup });
     expect(call.phase.name).toBe("ended");

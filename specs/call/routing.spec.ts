@@ -61,7 +61,7 @@ describe("routes by caller and bearer", () => {
 test("media of the other IP version is refused with a sentence", () => {
   const { step } = dialled({}, [route("*", trunk(["PCMA"]))]);
   const [first] = step("fixed", { type: "media", remote: { ...REMOTE, address: "::1", codec: "PCMA" } });
-  expect(first.cause).toEqual({ value: 88, reason: expect.stringMatching(/::1.*other IP version/) });
+  expect(first.cause).toEqual({ value: 65, reason: expect.stringMatching(/::1.*other IP version/) });
 });
 
 describe("rewriting", () => {

@@ -116,11 +116,11 @@ describe.concurrent("RFC 3261 18: transports", () => {
   trunkTest("an answer with RTP on the other IP version is cleared, with the reason", async (line) => {
     await (
       await line.outgoing(callee().invited().answer({ body: ipv6 }).hungUp())
-    ).ended({ cause: 88, reason });
+    ).ended({ cause: 65, reason });
   });
 
   trunkTest("an offer with RTP on the other IP version is refused, with the reason", async (line) => {
-    await (await line.incoming(caller().invite({ body: ipv6 }).refused(503))).ended({ cause: 88, reason });
+    await (await line.incoming(caller().invite({ body: ipv6 }).refused(488))).ended({ cause: 65, reason });
   });
 
   trunkTest("an UPDATE to the other IP version gets 488, and the call goes on", async (line) => {

@@ -40,6 +40,14 @@ describe.concurrent("the commands with a simulated mobile", () => {
     expect(text).toContain(`All data arrived in ${calls.length} calls.`);
   });
 
+  test("iwf demo --stay goes on past its last call until it is interrupted", async () => {
+    const run = spawnIwf("demo", "--stay");
+    await until(() => run.stdout.includes("Call 8:") || run.code !== undefined, "an eighth call", 110_000);
+    run.child.kill("SIGINT");
+    expect(await run.exited).toMatchObject({ code: 0, stderr: "" });
+    expect(run.stdout.toString()).toContain("All data arrived in 7 calls.");
+  });
+
   test.each([
     ["a V.21 modem", ["5551234", "--bearer", "1,0,0"], 20, 300],
     ["a host", ["2323", "--bearer", "71,0,0"], 500, 9600],

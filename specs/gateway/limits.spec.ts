@@ -5,7 +5,7 @@ import { pino } from "pino";
 import { describe, expect, test } from "vitest";
 import { MediaPool } from "../../dist/src/media/pool.js";
 import { exchange, openBench } from "../support/bench.js";
-import { atEnd, MANIFEST, ROOT, spawnIwf, writeConfig } from "../support/iwf.js";
+import { atEnd, MANIFEST, ROOT, writeConfig } from "../support/iwf.js";
 import { MscPeer } from "../support/msc-peer.js";
 import { reservePorts } from "../support/ports.js";
 import { openHost } from "../support/tcp-host.js";
@@ -96,15 +96,5 @@ describe.concurrent("limits and faults", () => {
     await open("c");
     expect(pool.owners.get("c")).not.toBe(pool.owners.get("b"));
     expect(events).toEqual(["a opened", "b opened", "a failed 41", "c opened"]);
-  });
-
-  test("iwf demo --stay goes on past its last call until it is interrupted", async () => {
-    const run = spawnIwf("demo", "--stay");
-    await new Promise((resolve) =>
-      run.child.stdout.on("data", () => run.stdout.includes("Call 7:") && resolve()),
-    );
-    run.child.kill("SIGINT");
-    expect(await run.exited).toMatchObject({ code: 0, stderr: "" });
-    expect(run.stdout.toString()).toContain("All data arrived in 6 calls.");
   });
 });

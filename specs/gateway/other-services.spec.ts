@@ -59,6 +59,8 @@ async function place(cbst, plan, changes = {}) {
 describe.concurrent("through the built command, from an MSC on SIP", () => {
   test.each([
     ["1200/75 to a V.23 modem", "3,0,0", modem("V.23", 1200), { modem: "V.23", transmitRate: 75 }, 20],
+    ["transparent 2400 to V.26ter", "5,0,0", modem("V.26ter", 2400), { modem: "V.26ter" }, 200],
+    ["non-transparent 2400 to V.26ter at 1200", "5,0,1", modem("V.26ter", 1200), { receiveRate: 1200 }, 200],
     ["transparent 14400 to the ISDN", "75,0,0", adapter(14400), {}, 600],
     [
       "non-transparent 14400 to V.32bis",

@@ -44,7 +44,7 @@ describe("GSM 04.08 5.2.1.2: a call that cannot be served gets DISC_REQ with a c
     ["1200/75 bit/s", HOST, { bearer: { user_rate: 7 } }, 65, /1200\/75/],
     ["a reserved user rate", HOST, { bearer: { user_rate: -3 } }, 65, /user rate -3/],
     ["a reserved parity", HOST, { bearer: { parity: 1 } }, 65, /parity 1/],
-    ["V.26ter to a trunk", TRUNK, { bearer: { ...V21_FIELDS, modem_type: 5, user_rate: 3 } }, 65, /V\.26ter/],
+    ["V.26ter at 9600 bit/s", TRUNK, { bearer: { ...V21_FIELDS, modem_type: 5 } }, 65, /V\.26ter at 9600/],
     ["V.21 without G.711", DIGITAL_TRUNK, { bearer: { ...V21_FIELDS, user_rate: 1 } }, 58, /PCMA or PCMU/],
     ["a number with no route", "999", {}, 3, /No route matches the number 999/],
     ["no number", "", {}, 28, /no called number/],

@@ -69,3 +69,12 @@ test("RFC 3550 11: ports go in pairs, past a pair that is half taken, and never 
   for (const socket of [taken, ...sockets]) socket?.close();
   release();
 });
+
+test("a port is found behind a long run that another node holds", async () => {
+  const address = "127.77.0.1";
+  const taken = await Promise.all(Array.from({ length: 1100 }, (_, i) => openUdp(20000 + 2 * i, address)));
+  atEnd(() => taken.forEach((socket) => socket.close()));
+  const { rtp, rtcp } = await new PortAllocator({ address, ports: { first: 20000, last: 29999 } }).bind();
+  expect(rtp.address().port).toBeGreaterThanOrEqual(22200);
+  for (const socket of [rtp, rtcp]) socket.close();
+});

@@ -7,6 +7,8 @@ import type { RtpPorts } from "./messages.js";
 
 /** Ports found taken by other workers or programs before a call is refused. */
 const MAX_ATTEMPTS = 1000;
+/** Others take their ports in runs, so a range too long to try whole is sampled in runs of this length. */
+const RUN = 32;
 
 export interface SocketPair {
   readonly rtp: Socket;
@@ -48,7 +50,8 @@ export class PortAllocator {
       const index = (start + step) % this.count;
       const port = this.firstPort + 2 * index;
       if (this.used.has(port)) continue;
-      attempts++;
+      if (++attempts % RUN === 0 && this.count > MAX_ATTEMPTS)
+        step += Math.floor((RUN * this.count) / MAX_ATTEMPTS) - RUN;
       this.next = index + 1;
       this.used.add(port);
       let rtp: Socket | undefined;

@@ -21,6 +21,7 @@ export const SIGNALS = {
   },
   v22: { name: "V.22", modulation: "V.22", channels: V22_CHANNELS },
   v22bis: { name: "V.22bis", modulation: "V.22bis", channels: V22_CHANNELS },
+  v26ter: { name: "V.26ter", modulation: "V.26ter" },
   v32: { name: "V.32 or V.32bis", modulation: "V.32bis" },
 } as const satisfies Record<string, Signal>;
 

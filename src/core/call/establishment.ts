@@ -24,7 +24,7 @@ import type { Admitted, CallEvent, Effect, In, MobileEnd, Transition, TrunkEnd }
 function unreachable(local: Endpoint | undefined, remote: Endpoint | undefined): Cause | undefined {
   if (!local || !remote || local.address.includes(":") === remote.address.includes(":")) return undefined;
   const reason = `The peer takes RTP at ${remote.address}, and rtp.address ${local.address} is of the other IP version.`;
-  return { value: CAUSE.incompatibleDestination, reason };
+  return { value: CAUSE.bearerServiceNotImplemented, reason };
 }
 
 export function assigning(before: Admitted, { from, event }: CallEvent): Transition | undefined {

@@ -34,6 +34,7 @@ const POOL: readonly PoolModem[] = [
   { modulation: "V.23", types: ["V.23"], rates: ["1200/75"] },
   { modulation: "V.22", types: ["V.22"], rates: [1200] },
   { modulation: "V.22bis", types: ["V.22bis"], rates: [1200, 2400] },
+  { modulation: "V.26ter", types: ["V.26ter"], rates: [1200, 2400] },
   { modulation: "V.32", types: ["V.32"], rates: [4800, 9600] },
   // The bearer capability has no code for it, and says V.32 with a higher rate in octet 6d.
   { modulation: "V.32bis", types: ["V.32"], rates: [14400] },
@@ -65,7 +66,10 @@ export function selectModem(bearer: DataBearer): E.Either<Cause, ModemChoice> {
   const { userRate } = bearer;
   const type = UNNAMED.includes(bearer.modem) ? modemFor(userRate) : bearer.modem;
 
-  if (bearer.connectionElement === "non-transparent" && !FSK.includes(type) && type !== "V.26ter") {
+  const buffered = bearer.connectionElement === "non-transparent";
+  // No automode knows it, so it has only its own two rates to choose from.
+  if (buffered && type === "V.26ter" && userRate === 2400) return E.right({ modulation: type, userRate });
+  if (buffered && !FSK.includes(type) && type !== "V.26ter") {
     // Table 6A, note 10: with compression the line may be faster than the radio.
     return E.right(
       bearer.compression === true && type === "V.32" ? FASTEST_MODEM : autobauding(lineRate(userRate)),
