@@ -38,10 +38,10 @@ describe("V.25 2.1: a V.23 caller, whose calling tone is the forward channel's m
   it.each([0, 250, 600, 1200])(
     "takes nothing from its echoes with a round trip of %d ms",
     (farEchoDelayMs) => {
-      for (let start = 2400; start < 3100; start += 100) {
+      for (let start = 3400; start < 4100; start += 100) {
         const caller = terminalWith(V23, "caller");
         const line = { echoDb: -14, farEchoDb: -17, farEchoDelayMs, noiseDbm0: -50, seed: start };
-        connect(caller, playback(concat(silence(start), tone(2100, 3000, { dbm0: -26 }))), 6500, line);
+        connect(caller, playback(concat(silence(start), tone(2100, 3000, { dbm0: -26 }))), 7500, line);
         expect([caller.times.carrier, caller.sink.bits]).toEqual([undefined, []]);
       }
     },
@@ -50,9 +50,9 @@ describe("V.25 2.1: a V.23 caller, whose calling tone is the forward channel's m
   it.each([-20, -27, -30, -31])(
     "takes nothing from an answer tone at %d dBm0 that begins under its echo",
     (dbm0) => {
-      for (let start = 2150; start < 2600; start += 33) {
+      for (let start = 3150; start < 3600; start += 33) {
         const caller = terminalWith(V23, "caller");
-        connect(caller, playback(concat(silence(start), tone(2100, 2000, { dbm0 }))), 4100, {
+        connect(caller, playback(concat(silence(start), tone(2100, 2000, { dbm0 }))), 5100, {
           echoDb: -11.5,
           noiseDbm0: -52,
         });

@@ -75,8 +75,9 @@ export async function decodeModem(
   const other = attempts.find(({ role }) => role !== best?.role);
   if (!best) {
     const carrier = `${signal.name} carrier`;
+    const hint = signal.modulation === "V.22" ? ": for 2400 bit/s use --signal v22bis" : "";
     throw new Error(
-      other ? `the only ${carrier} is from the ${other.role}: see --from` : `no ${carrier} was found`,
+      other ? `the only ${carrier} is from the ${other.role}: see --from` : `no ${carrier} was found${hint}`,
     );
   }
   if (other && !options.from) notes.push(`not decoded (see --from): the ${other.role}'s channel`);
