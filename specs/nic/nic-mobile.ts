@@ -36,9 +36,9 @@ export class NicMobile {
   /** Its terminal's clock against the network's. */
   ppm = 0;
   /** Changes E4 to E7 on the air. */
-  damage = (e, _frame) => e;
+  damage: (e: string, frame: number) => string = (e) => e;
   /** Changes the status bits on the air. */
-  status = (_frame) => "00000000";
+  status: (frame: number) => string = () => "00000000";
   /** The frames in which it has received compensations. */
   compensated = [];
   /** Frames that break the coding. */
