@@ -126,34 +126,43 @@ const nodesOf = (calls) => calls.map(({ node }) => node);
 const endAll = (calls) => Promise.all(calls.map((call) => call.end()));
 
 describe.concurrent("Kamailio's dispatcher", () => {
-  test("killing one node leaves the other's calls exact, and new calls go to the survivor", async () => {
-    // With no probe, a new call has to find out for itself that the node is gone.
-    const site = await openSite({ probeSeconds: NEVER });
-    const before = await inTurn(site, ["msc", "msc", "carrier", "carrier"]);
-    expect(nodesOf(before).sort()).toEqual([0, 0, 1, 1]);
-    const surviving = before.filter(({ node }) => node === 1);
-    const terminals = surviving.flatMap((call) => call.terminals);
-    const sent = terminals.map((terminal, i) => testData(4000, 10 + i));
-    // A trunk's stream starts with no frames, which the terminal has noted.
-    terminals.forEach((terminal, i) => Object.assign(terminal, { faults: [] }).write(sent[i]));
-    await until(() => terminals.every(({ received }) => received.length > 100));
+  // Alone, because a stall of a second while other nodes start would cost a transparent call some data.
+  test.sequential(
+    "killing one node leaves the other's calls exact, and new calls go to the survivor",
+    async () => {
+      // With no probe, a new call has to find out for itself that the node is gone.
+      const site = await openSite({ probeSeconds: NEVER });
+      const before = await inTurn(site, ["msc", "msc", "carrier", "carrier"]);
+      expect(nodesOf(before).sort()).toEqual([0, 0, 1, 1]);
+      const surviving = before.filter(({ node }) => node === 1);
+      const terminals = surviving.flatMap((call) => call.terminals);
+      const sent = terminals.map((terminal, i) => testData(4000, 10 + i));
+      // A trunk's stream starts with no frames, which the terminal has noted.
+      terminals.forEach((terminal, i) => Object.assign(terminal, { faults: [] }).write(sent[i]));
+      await until(() => terminals.every(({ received }) => received.length > 100));
 
-    site.nodes[0].child.kill("SIGKILL");
-    expect(terminals.some(({ flushed }) => flushed)).toBe(false);
-    const after = await Promise.all(["msc", "carrier"].map(site.call));
-    await site.states("IA");
-    after.push(...(await inTurn(site, ["msc", "carrier"])));
-    expect(nodesOf(after)).toEqual([1, 1, 1, 1]);
+      site.nodes[0].child.kill("SIGKILL");
+      expect(terminals.some(({ flushed }) => flushed)).toBe(false);
+      const after = await Promise.all(["msc", "carrier"].map(site.call));
+      await site.states("IA");
+      after.push(...(await inTurn(site, ["msc", "carrier"])));
+      expect(nodesOf(after)).toEqual([1, 1, 1, 1]);
 
-    await until(() => terminals.every(({ received }) => received.length >= 4100));
-    terminals.forEach(({ received, faults }, i) =>
-      expect([received.subarray(100), faults]).toEqual([sent[i ^ 1], []]),
-    );
-    for (const record of await endAll(surviving))
-      expect([record.mobile, record.fixed]).toMatchObject(Array(2).fill({ delivered: 4100, undelivered: 0 }));
-    await endAll(after);
-    expect(site.nodes[1].records()).toHaveLength(6);
-  });
+      await until(
+        () => terminals.every(({ received }) => received.length >= 4100),
+        () => `4100 bytes: there are ${terminals.map(({ received }) => received.length)}`,
+      );
+      terminals.forEach(({ received, faults }, i) =>
+        expect([received.subarray(100), faults]).toEqual([sent[i ^ 1], []]),
+      );
+      for (const record of await endAll(surviving))
+        expect([record.mobile, record.fixed]).toMatchObject(
+          Array(2).fill({ delivered: 4100, undelivered: 0 }),
+        );
+      await endAll(after);
+      expect(site.nodes[1].records()).toHaveLength(6);
+    },
+  );
 
   test("a full node is passed over, and with both full the caller gets 503", async () => {
     const site = await openSite({ probeSeconds: NEVER, node: [{ maxCalls: 1 }, { maxCalls: 3 }] });

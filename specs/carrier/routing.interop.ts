@@ -217,6 +217,21 @@ describe.concurrent("limits", () => {
     );
   });
 
+  /** SIPp sends as many UPDATEs as there are `statuses`, and expects those. Then it hangs up. */
+  async function updates(line, statuses) {
+    const script = caller().connect();
+    for (const status of statuses) script.request("UPDATE").receive(status);
+    await (await line.incoming(script.hangUp())).ended({ cause: 16, clearedBy: "fixed" });
+  }
+
+  trunkTest("a call that has its limit of transactions still takes a BYE", (line) =>
+    updates(line, [...Array(63).fill(200), 503]),
+  );
+
+  trunkTest("RFC 3261 17.2.2: on TCP a finished transaction does not count", { transport: "tcp" }, (line) =>
+    updates(line, Array(80).fill(200)),
+  );
+
   trunkTest("a message of over 16,384 bytes gets 513", async (line) => {
     const headers = Array(20).fill(`X-Padding: ${"x".repeat(900)}`);
     await (await line.sipp(caller().start("OPTIONS", { headers }).receive(513), { called: "1" })).passed();

@@ -116,7 +116,7 @@ describe.concurrent("RFC 3261 18: transports", () => {
   trunkTest("an answer with RTP on the other IP version is cleared, with the reason", async (line) => {
     await (
       await line.outgoing(callee().invited().answer({ body: ipv6 }).hungUp())
-    ).ended({ cause: 65, reason });
+    ).ended({ cause: 88, reason });
   });
 
   trunkTest("an offer with RTP on the other IP version is refused, with the reason", async (line) => {

@@ -12,7 +12,7 @@ import type { Link } from "./link.js";
 import { preloadedRoute, transportParam, type Network, type Path } from "./next-hop.js";
 import { OPTION_TAGS, REPLY } from "./screening.js";
 import { ParsedRequest, ParsedResponse, VerbatimUri } from "./sipjs-messages.js";
-import { admitInSequence, setRemoteTarget } from "./sipjs-patches.js";
+import { admitInSequence, expireTimerJ, setRemoteTarget } from "./sipjs-patches.js";
 import { Timers } from "./timers.js";
 import { CallTransport } from "./transport.js";
 
@@ -123,8 +123,12 @@ export class CallCore {
       this.agent.receiveIncomingRequestFromTransport(message);
       return undefined;
     }
-    if (this.agent.userAgentServers.size >= LIMITS.serverTransactionsPerCall) return REPLY.unavailable;
-    return message.toTag ? this.receiveInDialog(message) : this.receiveOutOfDialog(message);
+    // A BYE ends its dialog, so it cannot add up.
+    if (request.method !== "BYE" && this.agent.userAgentServers.size >= LIMITS.serverTransactionsPerCall)
+      return REPLY.unavailable;
+    const reply = message.toTag ? this.receiveInDialog(message) : this.receiveOutOfDialog(message);
+    if (link.transport !== "udp") expireTimerJ(this.agent.userAgentServers.get(request.branch));
+    return reply;
   }
 
   private receiveOutOfDialog(message: ParsedRequest): Reply | undefined {

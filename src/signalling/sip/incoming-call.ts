@@ -22,7 +22,7 @@ import { earlyUpdates, type Negotiation } from "./early-dialog.js";
 import { partiesOf, type Parties } from "./identity.js";
 import { LIMITS } from "./limits.js";
 import { sentBy } from "./link.js";
-import { CODECS, firstFormatsIn, firstStreamIn, LocalDescription } from "./offer-answer.js";
+import { CODECS, firstStreamIn, LocalDescription, usableIn } from "./offer-answer.js";
 import { Provisionals } from "./provisionals.js";
 import { reasonHeader } from "./screening.js";
 import { LateMedia, OwnMedia, PassedMedia, type SessionMedia } from "./session-media.js";
@@ -112,7 +112,7 @@ export class AnsweringCall extends Call implements IncomingCall {
       this.clear({ value: CAUSE.bearerServiceNotImplemented, reason });
       return;
     }
-    const offer = firstFormatsIn(this.sdp, CODECS);
+    const offer = stream ? usableIn(stream, CODECS) : [];
     if (!("error" in offer)) this.offer = offer.map((format) => this.latched(format));
     this.invite.trying();
     this.timers.after(LIMITS.answerMs, () =>

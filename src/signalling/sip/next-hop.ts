@@ -3,10 +3,10 @@
 import { isIP } from "node:net";
 import { hostPort, targetOf } from "../../../codecs/sip/address.js";
 import { parseNameAddr } from "../../../codecs/sip/fields.js";
-import { header, type SipRequest } from "../../../codecs/sip/message.js";
 import type { SipAddress, SipPeer } from "../../core/routing/route.js";
 import type { Link } from "./link.js";
 import type { Locator } from "./locator.js";
+import type { RequestOutline } from "./outline.js";
 
 /** The way to the peer of one Call-ID. */
 export interface Path {
@@ -39,12 +39,11 @@ export const preloadedRoute = ({ proxy }: SipPeer): string[] =>
  * cannot aim us at a third party, and one that names its address behind a NAT is still reached.
  */
 export async function linkInDialog(
-  request: SipRequest,
+  { uri, route }: RequestOutline,
   { peer, link }: Path,
   network: Network,
 ): Promise<Link> {
-  const route = header(request, "route");
-  const target = targetOf(route === undefined ? request.uri : (parseNameAddr(route)?.uri ?? ""));
+  const target = targetOf(route === undefined ? uri : (parseNameAddr(route)?.uri ?? ""));
   if (peer.proxy || peer.latch || target?.transport !== link.transport) return link;
   const { host, port } = target;
   // Another server under the trunk's name would not know the dialog.

@@ -20,7 +20,10 @@ export const CODECS = Object.keys(PAYLOAD_TYPE) as readonly Codec[];
 
 /** The peer's formats that are among `codecs`, in the peer's order. Never an empty list. */
 export function formatsIn(sdp: string, codecs: readonly Codec[]): RemoteMedia[] | SdpError {
-  const stream = readSdp(sdp);
+  return usableIn(readSdp(sdp), codecs);
+}
+
+export function usableIn(stream: SdpStream | SdpError, codecs: readonly Codec[]): RemoteMedia[] | SdpError {
   if ("error" in stream) return stream;
   const { address, port } = stream;
   const usable = stream.formats.flatMap(({ codec: name, payloadType }) => {
@@ -44,8 +47,7 @@ export function firstStreamIn(sdp: string): SdpStream | SdpError {
 
 /** As `formatsIn`, for such a description. */
 export function firstFormatsIn(sdp: string, codecs: readonly Codec[]): RemoteMedia[] | SdpError {
-  const stream = firstStreamIn(sdp);
-  return "error" in stream ? stream : formatsIn(sdp, codecs);
+  return usableIn(firstStreamIn(sdp), codecs);
 }
 
 export interface MediaStyle {
@@ -101,7 +103,7 @@ export class LocalDescription {
       };
       return offer === undefined ? writeSdp(session) : writeSdpAnswer(session, offer);
     };
-    if (text() !== this.last) {
+    if (this.last === "" || text() !== this.last) {
       this.version++;
       this.last = text();
     }

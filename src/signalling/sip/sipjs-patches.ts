@@ -3,10 +3,21 @@
  * that its typings hide: that is why its version is pinned, and why each has a test in specs/sip.
  */
 
-import { randomBytes } from "node:crypto";
+import { randomFillSync } from "node:crypto";
 import { Core } from "sip.js";
 
-export const randomToken = (): string => randomBytes(12).toString("hex");
+const TOKEN_OCTETS = 12;
+/** A call takes half a dozen tokens, and each request to the generator costs as much as hundreds of octets. */
+const pool = Buffer.alloc(256 * TOKEN_OCTETS);
+let used = pool.length;
+
+export function randomToken(): string {
+  if (used === pool.length) {
+    randomFillSync(pool);
+    used = 0;
+  }
+  return pool.toString("hex", used, (used += TOKEN_OCTETS));
+}
 
 /** RFC 3261 8.1.1.7. sip.js draws from only ten million values. */
 const newBranch = (): string => `z9hG4bK${randomToken()}`;
@@ -51,6 +62,12 @@ export function setRemoteTarget(dialog: Core.Dialog, target: Core.URI): void {
 /** RFC 3261 17.1.4, for an error that shows only after the request has been sent. */
 export function reportTransportError(transaction: Core.ClientTransaction, reason: string): void {
   (transaction as unknown as { onTransportError(error: Error): void }).onTransportError(new Error(reason));
+}
+
+/** RFC 3261 17.2.2: timer J is 0 on a reliable transport. Its value in sip.js is one for the whole process. */
+export function expireTimerJ(server: Core.UserAgentServer | undefined): void {
+  if (server?.transaction instanceof Core.NonInviteServerTransaction)
+    (server.transaction as unknown as { timerJ(): void }).timerJ();
 }
 
 /** Records a request's sequence number, or answers 500 if it is out of order (12.2.2). */

@@ -4,10 +4,10 @@
  */
 
 import { Core } from "sip.js";
-import { parseMessage, type SipRequest, type SipResponse } from "../../../codecs/sip/message.js";
 import { LIMITS } from "./limits.js";
 import type { Link } from "./link.js";
 import { linkInDialog, type Network, type Path } from "./next-hop.js";
+import { outlineOf, type RequestOutline, type ResponseOutline } from "./outline.js";
 import { ALLOW } from "./screening.js";
 import { reportTransportError } from "./sipjs-patches.js";
 import { backOff, type Timers } from "./timers.js";
@@ -57,8 +57,7 @@ export class CallTransport implements Core.Transport {
 
   async send(written: string): Promise<void> {
     const text = correctHeaders(written);
-    const message = parseMessage(text);
-    if (message.kind === "malformed") throw new Error(`We wrote a malformed message: ${message.error}`);
+    const message = outlineOf(text);
 
     const chosen = this.linkFor(message);
     const link = chosen instanceof Promise ? await chosen : chosen;
@@ -67,29 +66,27 @@ export class CallTransport implements Core.Transport {
       if (message.kind === "response") this.startTimerG(message, resend);
       else if (message.method === "INVITE") this.startTimerA(message, resend);
       else if (message.method !== "ACK") this.startTimerE(message, resend);
-    } else if (message.kind === "request" && !message.to.params.has("tag")) this.watch(message, link);
+    } else if (message.kind === "request" && !message.inDialog) this.watch(message, link);
 
     const failure = await link.send(text);
     if (failure === undefined || message.kind === "response" || ["ACK", "CANCEL"].includes(message.method))
       return;
     // Once a call exists, a datagram that the system refuses is just a lost one.
-    if (link.transport === "udp" && message.to.params.has("tag")) return;
+    if (link.transport === "udp" && message.inDialog) return;
     this.failure = failure;
     throw new Error(failure);
   }
 
-  private linkFor(message: SipRequest | SipResponse): Link | Promise<Link> {
+  private linkFor(message: RequestOutline | ResponseOutline): Link | Promise<Link> {
     const known = this.links.get(message.branch);
     if (known || message.kind === "response") return known ?? this.path.link;
-    const link = message.to.params.has("tag")
-      ? linkInDialog(message, this.path, this.network)
-      : this.path.link;
+    const link = message.inDialog ? linkInDialog(message, this.path, this.network) : this.path.link;
     if (message.method === "INVITE") this.useFor(message.branch, link);
     return link;
   }
 
   /** RFC 3261 17.1.1.2. */
-  private startTimerA(request: SipRequest, resend: () => void): void {
+  private startTimerA(request: RequestOutline, resend: () => void): void {
     this.timers.after(TIMER_A_LAG_MS, () =>
       this.timers.repeat((interval) => {
         if (this.stateOf(request) !== Calling) return undefined;
@@ -100,7 +97,7 @@ export class CallTransport implements Core.Transport {
   }
 
   /** RFC 3261 17.1.2.2. */
-  private startTimerE(request: SipRequest, resend: () => void): void {
+  private startTimerE(request: RequestOutline, resend: () => void): void {
     this.timers.repeat((interval) => {
       const state = this.stateOf(request);
       if (state !== Trying && state !== Proceeding) return undefined;
@@ -110,7 +107,7 @@ export class CallTransport implements Core.Transport {
   }
 
   /** TLS 1.3 refuses our certificate only after the handshake, and a peer may close just as we write. */
-  private watch(request: SipRequest, link: Link): void {
+  private watch(request: RequestOutline, link: Link): void {
     this.timers.repeat((interval) => {
       const transaction = this.core.userAgentClients.get(request.branch + request.method)?.transaction;
       if (!transaction || ![Calling, Trying].includes(transaction.state)) return undefined;
@@ -120,12 +117,12 @@ export class CallTransport implements Core.Transport {
     });
   }
 
-  private stateOf({ branch, method }: SipRequest): Core.TransactionState | undefined {
+  private stateOf({ branch, method }: RequestOutline): Core.TransactionState | undefined {
     return this.core.userAgentClients.get(branch + method)?.transaction.state;
   }
 
   /** RFC 3261 17.2.1. */
-  private startTimerG({ branch, method, status }: SipResponse, resend: () => void): void {
+  private startTimerG({ branch, method, status }: ResponseOutline, resend: () => void): void {
     const server = this.core.userAgentServers.get(branch);
     if (method !== "INVITE" || status < 300 || !server || this.refused.has(server)) return;
     this.refused.add(server);
