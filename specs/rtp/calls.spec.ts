@@ -82,6 +82,8 @@ describe.concurrent("RTP in a modem call", () => {
       ...{ ssrc: trunk.packets[0].ssrc, bye: false },
       blocks: [{ ssrc: TRUNK_SSRC, packetsLost: 0 }],
     });
+    // The BYE comes on another socket than the last packets, and may be read first.
+    await until(() => trunk.packets.length >= reports().at(-1).sender.packets);
     expect(reports().at(-1).sender.packets).toBe(trunk.packets.length);
     expect(trunk.reports[0].port).toBe(trunk.gatewayPort + 1);
     expect(mobileReports[0].ssrc).toBe(call.downlink[0].ssrc);

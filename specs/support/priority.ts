@@ -1,7 +1,7 @@
 import { setPriority } from "node:os";
 import { expect } from "vitest";
 
-const ON_REAL_TIME = /specs\/(carrier|cli|gateway|host|mutation|osmocom|pty|sip)\//;
+const ON_REAL_TIME = /specs\/(carrier|cli|gateway|host|mutation|osmocom|pty|rtp|sip)\//;
 
 // Each file has a process of its own. One on simulated time can wait for the CPU, and a live call cannot.
 try {
