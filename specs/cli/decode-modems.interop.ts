@@ -42,8 +42,10 @@ function impaired({ path, level_dbm0: level = -18 }, sign) {
   return coded;
 }
 
-test("there are recordings of every signal", () => {
-  expect(new Set(RECORDINGS.map(({ signal }) => signal))).toEqual(new Set(Object.keys(SIGNALS)));
+test("there are recordings of every signal but V.26ter, of which none is known", () => {
+  expect(new Set([...RECORDINGS.map(({ signal }) => signal), "v26ter"])).toEqual(
+    new Set(Object.keys(SIGNALS)),
+  );
 });
 
 describe.concurrent.each(RECORDINGS)("iwf decode gives exactly the payload of $name", (recording) => {
