@@ -3,11 +3,10 @@
 import { BlockList, isIP, isIPv4, isIPv6 } from "node:net";
 import * as E from "fp-ts/lib/Either.js";
 import type { Endpoint } from "../core/call/party.js";
-import type { SipAddress, Subnet } from "../core/routing/peer-options.js";
+import { SIP_PORTS, type SipAddress, type Subnet } from "../core/routing/peer-options.js";
 import { hostAndPort } from "../core/routing/find-route.js";
 import type { Parser } from "./decoders.js";
 
-const SIP_PORTS = { udp: 5060, tcp: 5060, tls: 5061 };
 const DNS_PORT = 53;
 const LAST_PORT = 65535;
 

@@ -3,12 +3,12 @@
 import * as E from "fp-ts/lib/Either.js";
 import { pipe } from "fp-ts/lib/function.js";
 import type { DataBearer } from "../../../codecs/bearer.js";
-import { CAUSE, type Cause } from "../../../codecs/cause.js";
+import type { Cause } from "../../../codecs/cause.js";
 import { ISDN_RATES } from "../legs/isdn-leg.js";
 import { flowControlOf } from "../negotiation/compatibility.js";
 import { isdnTerminal } from "../negotiation/isdn-terminal.js";
 import { selectModem } from "../negotiation/modems.js";
-import { notImplemented } from "../negotiation/refusals.js";
+import { incompatible, notImplemented } from "../negotiation/refusals.js";
 import type { LegPlan, MediaPlan } from "../pipeline/plan.js";
 import type { FlowControl } from "../routing/route.js";
 import type { Admission, TrunkEnd } from "./types.js";
@@ -52,7 +52,7 @@ function isdnLeg(admission: Admission, { isdn }: TrunkEnd, bearer: DataBearer): 
   }
   if (userRate === bearer.userRate) return E.right({ kind: "isdn", userRate, flowControl: false });
   const reason = `The ISDN terminal has ${userRate} bit/s, and the mobile a transparent ${bearer.userRate}.`;
-  return E.left({ value: CAUSE.incompatibleDestination, reason });
+  return incompatible(reason);
 }
 
 function modemLeg(admission: Admission, bearer: DataBearer): E.Either<Cause, LegPlan> {
@@ -86,7 +86,7 @@ function fixedLeg(admission: Admission, bearer: DataBearer): E.Either<Cause, Leg
   const unbuffered = bearer.connectionElement === "transparent" && other.userRate !== bearer.userRate;
   if (other.synchronous === bearer.synchronous && !unbuffered) return E.right(mobileLeg(admission, other));
   const reason = "The called mobile has chosen a rate or a mode that the calling one cannot follow.";
-  return E.left({ value: CAUSE.incompatibleDestination, reason });
+  return incompatible(reason);
 }
 
 /** The mobile side's service has to be known. A called mobile that has not confirmed yet is taken to agree. */

@@ -143,13 +143,13 @@ function serving(admission: Admission, service: Service): E.Either<Cause, Admiss
   const served = { ...admission, [side]: { ...admission[side], service } };
   if (admission.passThrough) {
     const reason = "The call is speech, and the mobile takes it as data.";
-    return service.data ? E.left({ value: CAUSE.incompatibleDestination, reason }) : E.right(served);
+    return service.data ? incompatible(reason) : E.right(served);
   }
   const { fixed } = admission;
   const analogue = fixed.kind === "trunk" && fixed.codecs[0] !== "CLEARMODE";
   if (!analogue && (service.speaking || service.gsm.repeat)) {
     const reason = "The mobile's service has speech in it, and the caller has only data.";
-    return E.left({ value: CAUSE.incompatibleDestination, reason });
+    return incompatible(reason);
   }
   if (service.data?.userRate === "1200/75" && analogue)
     return notImplemented("V.23's 1200/75 bit/s is a service only for calls from mobiles.");

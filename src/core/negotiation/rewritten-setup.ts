@@ -2,11 +2,11 @@
 
 import * as E from "fp-ts/lib/Either.js";
 import { isData, type DataBearer, type GsmCompatibility } from "../../../codecs/bearer.js";
-import { CAUSE, type Cause } from "../../../codecs/cause.js";
+import type { Cause } from "../../../codecs/cause.js";
 import { FORMAT_8N1, formatName, payloadBits } from "../../../codecs/character-format.js";
 import type { Access } from "./access.js";
 import { withData } from "./negotiate.js";
-import { notImplemented } from "./refusals.js";
+import { incompatible, notImplemented } from "./refusals.js";
 
 const USUAL = {
   synchronous: false,
@@ -49,7 +49,7 @@ export function confirmedDespiteRewrite(
   // 7E1 passes through a mobile that is set to 8N1, but a character of another length does not.
   if (untouched && !ours.synchronous && payloadBits(ours.format) !== payloadBits(format)) {
     const reason = `The call needs ${formatName(ours.format)}, and ${access.name} has told the mobile 8N1.`;
-    return E.left({ value: CAUSE.incompatibleDestination, reason });
+    return incompatible(reason);
   }
   if (!confirmed || !theirs) return E.right(confirmed);
   const sameRate = theirs.userRate === ours.userRate;

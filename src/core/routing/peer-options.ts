@@ -2,6 +2,9 @@
 
 export type SipTransport = "udp" | "tcp" | "tls";
 
+/** RFC 3261 19.1.2 */
+export const SIP_PORTS = { udp: 5060, tcp: 5060, tls: 5061 };
+
 export interface SipAddress {
   readonly transport: SipTransport;
   /** A name or an IP address, without brackets. */

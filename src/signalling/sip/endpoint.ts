@@ -8,7 +8,7 @@ import { hostPort } from "../../../codecs/sip/address.js";
 import { parseMessage, type Answerable, type SipRequest } from "../../../codecs/sip/message.js";
 import { responseHop, stampVia, type Reply } from "../../../codecs/sip/response.js";
 import type { Dial, Party, PartyListener } from "../../core/call/party.js";
-import type { SipSettings } from "../../core/routing/peer-options.js";
+import { SIP_PORTS, type SipSettings } from "../../core/routing/peer-options.js";
 import type { SipAddress, SipPeer } from "../../core/routing/route.js";
 import { CallCore } from "./call-core.js";
 import { CallTable, type DialContext } from "./context.js";
@@ -225,6 +225,6 @@ export class SipEndpoint {
  */
 function wayBack({ via }: Answerable, link: Link, peer?: SipPeer): Link {
   if (link.transport === "udp") return link.towards(responseHop(via));
-  const port = via.port ?? (link.transport === "tls" ? 5061 : 5060);
+  const port = via.port ?? SIP_PORTS[link.transport];
   return peer ? link.towards({ address: link.peer.address, port }, firstHopOf(peer).host) : link;
 }

@@ -3,6 +3,7 @@
 import { isIP } from "node:net";
 import { hostPort, targetOf } from "../../../codecs/sip/address.js";
 import { parseNameAddr } from "../../../codecs/sip/fields.js";
+import { SIP_PORTS } from "../../core/routing/peer-options.js";
 import type { SipAddress, SipPeer } from "../../core/routing/route.js";
 import type { Link } from "./link.js";
 import type { Locator } from "./locator.js";
@@ -53,7 +54,7 @@ export async function linkInDialog(
   const address = {
     transport,
     host,
-    port: port ?? (transport === "tls" ? 5061 : 5060),
+    port: port ?? SIP_PORTS[transport],
     defaultPort: port === undefined,
   };
   const hops = await network.locator.locate(address).catch(() => []);
