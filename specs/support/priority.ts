@@ -1,7 +1,8 @@
 import { setPriority } from "node:os";
 import { expect } from "vitest";
 
-const ON_REAL_TIME = /specs\/(carrier|cli|gateway|host|mutation|osmocom|pty|rtp|sip)\//;
+const ON_REAL_TIME =
+  /specs\/(admin|capture|carrier|cli|faults|gateway|host|mutation|nmt-calls|nmt-simulator|osmocom|pty|rtp|sip|web)\//;
 
 // Each file has a process of its own. One on simulated time can wait for the CPU, and a live call cannot.
 try {
