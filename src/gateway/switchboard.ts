@@ -12,6 +12,7 @@ import type { CallRecord } from "../core/call/record.js";
 import type { Call, CallEvent, Effect, Transition } from "../core/call/types.js";
 import type { Side } from "../core/circuit/circuit.js";
 import type { MediaPool } from "../media/pool.js";
+import type { CallObserver } from "./observer.js";
 
 export interface SwitchboardParts {
   readonly media: MediaPool;
@@ -19,6 +20,7 @@ export interface SwitchboardParts {
   readonly log: Logger;
   readonly onRecord: (record: CallRecord) => void;
   readonly maxCalls?: number | undefined;
+  readonly observers?: readonly CallObserver[];
 }
 
 interface Entry {
@@ -36,7 +38,7 @@ export class Switchboard {
 
   constructor(
     private policy: Policy,
-    private readonly parts: SwitchboardParts,
+    private parts: SwitchboardParts,
   ) {
     parts.media.listener = (id, event) => this.dispatch(id, { from: "media", event });
   }
@@ -71,8 +73,15 @@ export class Switchboard {
     const log = this.parts.log.child({ call: id });
     const entry = { call: transition[0], parties: { [side]: caller }, queue: undefined, log };
     this.entries.set(id, entry);
+    this.joined(entry.call, side, caller);
     this.run(entry, transition);
     return (event) => this.dispatch(id, { from: side, event });
+  }
+
+  /** For new calls. A running one keeps the policy that admitted it. */
+  reconfigure(policy: Policy, maxCalls: number | undefined): void {
+    this.policy = { ...policy, closed: this.policy.closed };
+    this.parts = { ...this.parts, maxCalls };
   }
 
   /** Refuses new calls, and waits up to `ms` for the others to end. */
@@ -95,6 +104,10 @@ export class Switchboard {
     if (this.entries.size > 0) await new Promise<void>((resolve) => this.onIdle.push(resolve));
   }
 
+  private joined(call: Call, side: Side, party: Party): void {
+    for (const observer of this.parts.observers ?? []) observer.joined?.(call, side, party);
+  }
+
   private dispatch(id: string, event: CallEvent): void {
     const entry = this.entries.get(id);
     if (entry?.queue) entry.queue.push(event);
@@ -113,6 +126,7 @@ export class Switchboard {
 
   private apply(entry: Entry, [call, effects]: Transition): void {
     entry.call = call;
+    for (const observer of this.parts.observers ?? []) observer.changed?.(call);
     for (const effect of effects) {
       try {
         this.perform(entry, effect);
@@ -133,6 +147,7 @@ export class Switchboard {
       case "dial": {
         const { side } = effect;
         entry.parties[side] = this.parts.dial(effect, (event) => this.dispatch(id, { from: side, event }));
+        this.joined(entry.call, side, entry.parties[side]);
         break;
       }
       case "clear":
@@ -168,6 +183,7 @@ export class Switchboard {
       if (left > 0) log.warn(`${left} characters for the ${side} side were not delivered`);
     }
     this.parts.onRecord(record);
+    for (const observer of this.parts.observers ?? []) observer.ended?.(record);
     for (const party of Object.values(parties)) party.finished?.();
   }
 }
