@@ -4,6 +4,7 @@ import type { Bearer, GsmCompatibility, IsdnCompatibility } from "../../../codec
 import type { Cause } from "../../../codecs/cause.js";
 import type { Access } from "../negotiation/access.js";
 import type { MobileNumber, SipPeer, Trunk } from "../routing/route.js";
+import type { Trace } from "./trace.js";
 
 export interface Endpoint {
   readonly address: string;
@@ -70,6 +71,8 @@ export type PartyCommand =
   | { readonly type: "reject-modify"; readonly cause: Cause };
 
 export interface Party {
+  /** Its messages, from the first. A TCP caller has none. */
+  readonly trace?: Trace;
   command(command: PartyCommand): void;
   /** Ends the call in whatever way its state asks for. No event follows, and a second call does nothing. */
   clear(cause: Cause): void;
