@@ -80,8 +80,9 @@ function seenAt<Peer extends SipPeer>(peer: Peer, fallback: string | undefined):
   return address === undefined ? peer : { ...peer, publicAddress: address === "none" ? undefined : address };
 }
 
-/** Relative paths start from `folder`. */
-export function decodeSchema(input: unknown, folder: string): E.Either<Problem[], Config> {
+/** The names that a value may refer to are those of `input`. Relative paths start from `folder`. */
+// eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the keys below are the type
+export function configKeys(input: unknown, folder: string) {
   const peerNames = namesAt(input, "mobile", "peers");
   const socket = scalar(socketPath(folder));
   const mobileKeys = section({
@@ -136,7 +137,7 @@ export function decodeSchema(input: unknown, folder: string): E.Either<Problem[]
       : undefined,
   );
 
-  const decoded = section({
+  return section({
     mobile,
     sip: sipKeys(folder),
     rtp: section({
@@ -161,7 +162,11 @@ export function decodeSchema(input: unknown, folder: string): E.Either<Problem[]
     drain: withDefault(scalar(integer(0, LONGEST_DRAIN_S)), 60),
     media: section({ workers: optional(scalar(integer(1, MOST_WORKERS))) }),
     log: section({ level: withDefault(oneOf("debug", "info", "warn", "error"), "info") }),
-  }).decode(input);
+  });
+}
+
+export function decodeSchema(input: unknown, folder: string): E.Either<Problem[], Config> {
+  const decoded = configKeys(input, folder).decode(input);
   if (E.isLeft(decoded)) return E.left(problemsOf(decoded.left));
 
   const { groups, ...config } = decoded.right;
