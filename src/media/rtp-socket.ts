@@ -1,7 +1,7 @@
 /** Carries an RTP stream over a UDP socket, and its RTCP over a second one. */
 
 import { randomBytes, randomInt } from "node:crypto";
-import type { RemoteInfo, Socket } from "node:dgram";
+import type { Socket } from "node:dgram";
 import { SocketAddress, isIPv6 } from "node:net";
 import { readRtcp } from "../../codecs/rtcp.js";
 import type { Endpoint, RemoteMedia } from "../core/call/party.js";
@@ -9,18 +9,28 @@ import type { OctetSink, OctetSource } from "../core/rtp/block.js";
 import { RtpPeer } from "../core/rtp/peer.js";
 import { Reporter } from "../core/rtp/reporter.js";
 import { RtpStream, type RtpReport } from "../core/rtp/stream.js";
+import { PolledSocket, sendThroughNode } from "./polled-socket.js";
+import { alignedStart } from "./ticker.js";
 
-/** A second of packets. UDP sends queue only when the interface is jammed, and late audio is no use. */
-const MAX_QUEUED_SENDS = 50;
 /** RFC 7022 5: a name of 96 random bits says nothing of the host. */
 const CNAME_OCTETS = 12;
+
+/** Sees each RTP and RTCP datagram that is sent, or taken from the peer. The datagram is reused. */
+export type PacketTap = (
+  direction: "in" | "out",
+  packet: Uint8Array,
+  local: Endpoint,
+  remote: Endpoint,
+) => void;
 
 export class RtpSocket {
   readonly local: Endpoint;
   stream: RtpStream | undefined;
   /** The party has left, so its port may soon be another call's. */
   muted = false;
+  tap: PacketTap | undefined;
 
+  private readonly media: PolledSocket;
   private readonly peer = new RtpPeer();
   private reporter: Reporter | undefined;
   private foreign = 0;
@@ -34,19 +44,26 @@ export class RtpSocket {
   ) {
     const { address, port } = socket.address();
     this.local = { address, port };
-    const listen = (on: Socket, take: (datagram: Uint8Array, source: RemoteInfo) => void): void => {
-      // A failed send is a lost packet. A peer that stays away is noticed by its silence.
-      on.on("error", () => undefined);
-      on.on("message", (datagram, source) => {
-        try {
-          take(datagram, source);
-        } catch (error) {
-          onFault(error);
-        }
-      });
-    };
-    listen(socket, (datagram, source) => this.takeMedia(datagram, source));
-    if (controlSocket) listen(controlSocket, (datagram, source) => this.takeControl(datagram, source));
+    // A failed send is a lost packet. A peer that stays away is noticed by its silence.
+    for (const each of [socket, controlSocket]) each?.on("error", () => undefined);
+    this.media = new PolledSocket(socket, (datagram, source, arrivedAt) => {
+      try {
+        this.takeMedia(datagram, source, arrivedAt);
+      } catch (error) {
+        onFault(error);
+      }
+    });
+    controlSocket?.on("message", (datagram, source) => {
+      try {
+        this.takeControl(datagram, source);
+      } catch (error) {
+        onFault(error);
+      }
+    });
+  }
+
+  private get localControl(): Endpoint {
+    return { address: this.local.address, port: this.local.port + 1 };
   }
 
   /** Starts the stream, or moves it without disturbing the stage. */
@@ -62,7 +79,13 @@ export class RtpSocket {
     this.stream.setPayloadType(remote.payloadType);
   }
 
+  /** Passes on what has arrived. `poll` does so too, but a call reads both its sockets before it sends on either. */
+  receive(now: number): void {
+    if (this.stream) this.media.read(now);
+  }
+
   poll(now: number): void {
+    this.receive(now);
     this.stream?.poll(now);
     this.reporter?.poll(now);
   }
@@ -77,6 +100,7 @@ export class RtpSocket {
     this.muted = false;
     this.reporter?.leave(performance.now());
     this.stream = this.reporter = undefined;
+    this.media.release();
     // Node hands a datagram to the kernel in the next tick, and would drop the BYE of a closed socket.
     process.nextTick(() => {
       this.controlSocket?.close();
@@ -90,36 +114,48 @@ export class RtpSocket {
       sequence: randomInt(2 ** 16),
       timestamp: randomInt(2 ** 32),
     };
-    const { socket, controlSocket, peer } = this;
-    const sendMedia = (packet: Uint8Array): void => this.send(socket, packet, peer.media);
-    const stream = new RtpStream(this.stage, sendMedia, payloadType, identity, now);
+    const { controlSocket } = this;
+    const stream = new RtpStream(this.stage, (packet) => this.sendMedia(packet), payloadType, identity, now);
+    stream.deadline = alignedStart(now);
     if (!controlSocket) return stream;
     const setup = {
       cname: randomBytes(CNAME_OCTETS).toString("base64"),
       epochMs: Date.now() - now,
       random: Math.random,
-      send: (packet: Uint8Array): void => this.send(controlSocket, packet, peer.control),
+      send: (packet: Uint8Array): void => this.sendControl(controlSocket, packet),
     };
     this.reporter = new Reporter(stream, setup, now);
     return stream;
   }
 
-  private takeMedia(datagram: Uint8Array, source: RemoteInfo): void {
+  private takeMedia(datagram: Uint8Array, source: Endpoint, arrivedAt: number): void {
     if (!this.stream) return;
-    const now = performance.now();
-    if (!this.peer.admits(source)) this.foreign++;
-    else if (this.stream.datagram(datagram, now)) this.peer.heard(source, now);
+    if (!this.peer.admits(source)) {
+      this.foreign++;
+      return;
+    }
+    this.tap?.("in", datagram, this.local, source);
+    if (this.stream.datagram(datagram, arrivedAt)) this.peer.heard(source, arrivedAt);
   }
 
-  private takeControl(datagram: Uint8Array, source: RemoteInfo): void {
+  private takeControl(datagram: Uint8Array, source: Endpoint): void {
     const report = readRtcp(datagram);
-    if (report && this.peer.admitsControl(source, report.ssrc === this.stream?.reception.ssrc))
-      this.reporter?.take(report, performance.now());
+    if (!report || !this.peer.admitsControl(source, report.ssrc === this.stream?.reception.ssrc)) return;
+    this.tap?.("in", datagram, this.localControl, source);
+    this.reporter?.take(report, performance.now());
   }
 
-  private send(socket: Socket, packet: Uint8Array, to: Endpoint | undefined): void {
-    if (!to || this.muted || socket.getSendQueueCount() >= MAX_QUEUED_SENDS) return;
-    // The send completes later, so it gets a copy from Node's pool.
-    socket.send(Buffer.from(packet), to.port, to.address);
+  private sendMedia(packet: Uint8Array): void {
+    const to = this.peer.media;
+    if (!to || this.muted) return;
+    this.tap?.("out", packet, this.local, to);
+    this.media.send(packet, to);
+  }
+
+  private sendControl(socket: Socket, packet: Uint8Array): void {
+    const to = this.peer.control;
+    if (!to || this.muted) return;
+    this.tap?.("out", packet, this.localControl, to);
+    sendThroughNode(socket, packet, to);
   }
 }

@@ -1,7 +1,17 @@
 /** One timer for all the streams of a thread. */
 
+import { BLOCK_MS } from "../core/rtp/block.js";
+
 /** Deadlines are served on this grid, so that many calls share one wake-up. */
 const GRID_MS = 4;
+
+/**
+ * The first deadline of a stream that starts now. All start in step, and so share a wake-up until their
+ * peers' clocks part them. It lies between two points of the grid, or the least drift would move it to another.
+ */
+export function alignedStart(now: number): number {
+  return now - ((now + GRID_MS / 2) % BLOCK_MS);
+}
 
 export interface Ticked {
   /** Does what is due, and gives the time when it next needs to. */

@@ -5,7 +5,10 @@ import type { Endpoint } from "../call/party.js";
 /** After a move, packets that are still coming from the old place must not win the latch. */
 const STRAGGLERS_MS = 2000;
 
-const same = (a: Endpoint, b: Endpoint | undefined): boolean => a.port === b?.port && a.address === b.address;
+export function sameEndpoint(a: Endpoint, b: Endpoint | undefined): boolean {
+  return a.port === b?.port && a.address === b.address;
+}
+
 const copyOf = ({ address, port }: Endpoint): Endpoint => ({ address, port });
 
 export class RtpPeer {
@@ -21,8 +24,8 @@ export class RtpPeer {
 
   /** The same address again, as in a session refresh, leaves a latch as it is. */
   negotiate(remote: Endpoint, latch: boolean, now: number): void {
-    if (same(remote, this.negotiated)) return;
-    this.former = same(remote, this.media) ? undefined : this.media;
+    if (sameEndpoint(remote, this.negotiated)) return;
+    this.former = sameEndpoint(remote, this.media) ? undefined : this.media;
     this.movedAt = now;
     this.media = this.negotiated = copyOf(remote);
     // RFC 3550 11. The port above an odd one belongs to another stream.
@@ -33,14 +36,14 @@ export class RtpPeer {
 
   /** Whether a datagram from here is worth reading. */
   admits(source: Endpoint): boolean {
-    return this.mayLatch ? source.port !== 0 : same(source, this.media);
+    return this.mayLatch ? source.port !== 0 : sameEndpoint(source, this.media);
   }
 
   /** An admitted datagram has turned out to be the call's media. */
   heard(source: Endpoint, now: number): void {
-    if (!this.mayLatch || (same(source, this.former) && now - this.movedAt < STRAGGLERS_MS)) return;
+    if (!this.mayLatch || (sameEndpoint(source, this.former) && now - this.movedAt < STRAGGLERS_MS)) return;
     this.mayLatch = false;
-    if (same(source, this.media)) return;
+    if (sameEndpoint(source, this.media)) return;
     this.media = copyOf(source);
     // Behind a NAT, the next port may be anyone's.
     this.control = undefined;
@@ -55,7 +58,7 @@ export class RtpPeer {
     const learnt =
       !this.controlHeard && knownSsrc && source.address === this.media?.address && source.port !== 0;
     if (learnt) this.control = copyOf(source);
-    const admitted = same(source, this.control);
+    const admitted = sameEndpoint(source, this.control);
     this.controlHeard ||= admitted;
     return admitted;
   }
