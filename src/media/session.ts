@@ -78,6 +78,7 @@ export class Session implements Ticked {
   poll(now: number): number {
     let next = now + BLOCK_MS;
     try {
+      for (const socket of this.sockets.values()) socket.receive(now);
       for (const [side, socket] of this.sockets) {
         if (!socket.stream) continue;
         socket.poll(now);
