@@ -20,6 +20,8 @@ export interface RemoteMedia extends Endpoint {
   readonly codec: Codec;
   readonly payloadType: number;
   readonly latch?: boolean;
+  /** The payload type of telephone events (RFC 4733), if it takes them. */
+  readonly eventType?: number;
 }
 
 /** A mobile's MODIFY (09.07 9.3.1.1). It is refused unless the listener accepts it before returning. */
@@ -35,6 +37,8 @@ export interface Modify {
 export type PartyEvent =
   /** The party's media address is known, or has changed. */
   | { readonly type: "media"; readonly remote: RemoteMedia }
+  /** The same for a mobile on an NMT line: its connection in the exchange. */
+  | { readonly type: "line"; readonly connection: string }
   /** The same in a speech call, whose media does not pass through the gateway. */
   | { readonly type: "sdp"; readonly sdp: string }
   /** A called mobile has taken the call, with the bearers that it gave, if any. This comes before `media`. */
@@ -46,6 +50,8 @@ export type PartyEvent =
   /** The calling party has acknowledged our answer. */
   | { readonly type: "connected" }
   | Modify
+  /** A step in the signalling, in words for the log. */
+  | { readonly type: "progress"; readonly text: string }
   /**
    * The party has left. This is its last event, and the adapter finishes the clearing by itself.
    * `trunkFailed` says that the fault is the trunk's, and not the called party's.
@@ -58,14 +64,15 @@ export type PartyCommand =
   /** Accepts a caller. `remote` is our choice from its offer, and `gsm` is given if it left a choice to us. */
   | { readonly type: "proceed"; readonly gsm?: GsmCompatibility; readonly remote?: RemoteMedia }
   /** Tells the caller our media address. It follows the caller's `media` event. */
-  | { readonly type: "connect-media"; readonly local: Endpoint }
+  | { readonly type: "connect-media"; readonly local: Endpoint; readonly speech?: boolean }
   /** Asks the caller for its media before the answer. */
   | { readonly type: "early-media" }
   /** The other party's description, in a speech call. */
   | { readonly type: "sdp"; readonly sdp: string }
   /** The caller's TCP connection now belongs to the media. */
   | { readonly type: "hand-over" }
-  | { readonly type: "alert" }
+  /** `tone` says that the caller listens, so that a ringing tone is of use. */
+  | { readonly type: "alert"; readonly tone?: boolean }
   | { readonly type: "answer" }
   | { readonly type: "accept-modify"; readonly remote: RemoteMedia; readonly bearer: Bearer }
   | { readonly type: "reject-modify"; readonly cause: Cause };
@@ -82,7 +89,13 @@ export interface Party {
 
 export type Origin =
   /** Over SIP the bearer may be missing. */
-  | { readonly kind: "mobile"; readonly access: Access; readonly gsm: GsmCompatibility | undefined }
+  | {
+      readonly kind: "mobile";
+      readonly access: Access;
+      readonly gsm: GsmCompatibility | undefined;
+      /** On an NMT line, in the exchange. */
+      readonly connection?: string;
+    }
   | { readonly kind: "trunk"; readonly trunk: Trunk; readonly isdn: IsdnCompatibility | undefined }
   /** A connection to a number's TCP port. */
   | {
@@ -118,7 +131,13 @@ export type SetupHandler = (setup: Setup, caller: Party) => PartyListener;
 
 /** Our own media, or in a speech call the caller's description. */
 export type DialMedia =
-  { readonly local: Endpoint; readonly codecs: readonly Codec[] } | { readonly sdp: string };
+  | { readonly local: Endpoint; readonly codecs: readonly Codec[]; readonly speech?: boolean }
+  | { readonly sdp: string };
+
+/** A call to a mobile on the NMT lines. */
+export interface Page {
+  readonly subscriber: string;
+}
 
 export interface Dial {
   readonly to:

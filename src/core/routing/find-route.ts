@@ -19,7 +19,7 @@ function matches(pattern: string, number: string): boolean {
   return reached[number.length] === true;
 }
 
-function fits(pattern: string, number: string): boolean {
+export function fits(pattern: string, number: string): boolean {
   const [wanted, given] = [pattern.toLowerCase(), number.toLowerCase()];
   // A list of meters may be long, and nearly all of it plain numbers.
   return isPattern(wanted) ? matches(wanted, given) : wanted === given;

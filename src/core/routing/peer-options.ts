@@ -41,6 +41,8 @@ export interface PeerOptions {
     readonly password: Secret;
     readonly algorithms: readonly DigestAlgorithm[];
   };
+  /** It is an NMT exchange. */
+  readonly nmt?: boolean;
   readonly sipI?: boolean;
   readonly latch?: boolean;
   /** Both in seconds, or 0. */

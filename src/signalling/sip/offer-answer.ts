@@ -12,10 +12,11 @@ import {
 } from "../../../codecs/sip/sdp.js";
 import type { Codec, Endpoint, RemoteMedia } from "../../core/call/party.js";
 
-type Format = Pick<RemoteMedia, "codec" | "payloadType">;
+type Format = Pick<RemoteMedia, "codec" | "payloadType" | "eventType">;
 
 /** CLEARMODE has no static type (RFC 4040). Any dynamic one would do. */
 const PAYLOAD_TYPE: Readonly<Record<Codec, number>> = { PCMU: 0, PCMA: 8, CLEARMODE: 97 };
+const EVENTS = { codec: "telephone-event", payloadType: 101 };
 export const CODECS = Object.keys(PAYLOAD_TYPE) as readonly Codec[];
 
 /** The peer's formats that are among `codecs`, in the peer's order. Never an empty list. */
@@ -26,9 +27,12 @@ export function formatsIn(sdp: string, codecs: readonly Codec[]): RemoteMedia[] 
 export function usableIn(stream: SdpStream | SdpError, codecs: readonly Codec[]): RemoteMedia[] | SdpError {
   if ("error" in stream) return stream;
   const { address, port } = stream;
+  const eventType = stream.formats.find(({ codec }) => codec === EVENTS.codec.toUpperCase())?.payloadType;
   const usable = stream.formats.flatMap(({ codec: name, payloadType }) => {
     const codec = codecs.find((candidate) => candidate === name);
-    return codec ? [{ address, port, codec, payloadType }] : [];
+    return codec
+      ? [{ address, port, codec, payloadType, ...(eventType !== undefined && { eventType }) }]
+      : [];
   });
   if (usable.length > 0) return usable;
   const theirs = stream.formats.slice(0, 8).map(({ codec }) => codec.slice(0, 20));
@@ -55,6 +59,8 @@ export interface MediaStyle {
   readonly publicAddress?: string | undefined;
   /** G.711 carries a modem (V.152). */
   readonly voiceBandData: boolean;
+  /** It carries speech instead, with telephone events (RFC 4733) beside it. */
+  readonly speech?: boolean | undefined;
 }
 
 export class LocalDescription {
@@ -76,7 +82,9 @@ export class LocalDescription {
   }
 
   firstOffer(codecs: readonly Codec[]): string {
-    return this.write(codecs.map((codec) => ({ codec, payloadType: PAYLOAD_TYPE[codec] })));
+    return this.write(
+      codecs.map((codec) => ({ codec, payloadType: PAYLOAD_TYPE[codec], eventType: EVENTS.payloadType })),
+    );
   }
 
   /** For a re-INVITE without SDP. It keeps the streams of the last exchange (8), but not a hold. */
@@ -92,12 +100,13 @@ export class LocalDescription {
   /** The version goes up only when the text changes (8). */
   private write(formats: readonly Format[], offer?: string): string {
     const text = (): string => {
-      const { publicAddress: address = this.media.address, voiceBandData } = this.style;
+      const { publicAddress: address = this.media.address, voiceBandData, speech } = this.style;
+      const payloadType = speech ? formats[0]?.eventType : undefined;
       const session = {
         ...this.media,
         address,
-        voiceBandData,
-        formats,
+        voiceBandData: voiceBandData && !speech,
+        formats: payloadType === undefined ? formats : [...formats, { ...EVENTS, payloadType }],
         sessionId: this.sessionId,
         version: this.version,
       };

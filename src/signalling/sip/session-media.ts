@@ -46,12 +46,16 @@ export class OwnMedia implements SettledMedia {
   take(sdp: string, isOffer: boolean): Exchange | SdpError {
     const formats = formatsIn(sdp, [this.remote.codec]);
     if ("error" in formats) return formats;
-    const { address, port, payloadType } = this.remote;
+    const { address, port, payloadType, eventType } = this.remote;
     const next = formats.find((format) => format.payloadType === payloadType) ?? formats[0]!;
     const objection = this.local.objectionTo(next);
     if (objection) return objection;
     const ours = isOffer ? this.local.answer(next, sdp) : "";
-    const same = next.address === address && next.port === port && next.payloadType === payloadType;
+    const same =
+      next.address === address &&
+      next.port === port &&
+      next.payloadType === payloadType &&
+      next.eventType === eventType;
     // An unspecified address is the old way to hold a stream (RFC 3264 8.4), and no place to send to.
     if (same || isUnspecified(next.address)) return { sdp: ours };
     this.remote = next;
@@ -117,7 +121,7 @@ export function offerOf(media: DialMedia, style: MediaStyle): Offer {
       },
     };
   }
-  const local = new LocalDescription(media.local, style);
+  const local = new LocalDescription(media.local, { ...style, speech: media.speech });
   return {
     sdp: local.firstOffer(media.codecs),
     answered(answer) {
