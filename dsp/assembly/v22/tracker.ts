@@ -1,5 +1,6 @@
 // From the demodulator's pairs to decided points: gain, timing, equaliser and carrier, and how fast each adapts.
 
+import { plot } from "../common/scope";
 import { energyOf } from "../common/units";
 import { Agc } from "../qam/agc";
 import { CarrierRecovery } from "../qam/carrier";
@@ -133,6 +134,7 @@ export class Tracker {
     equaliser.put(this.agc.scale(pair));
     const re = carrier.removedRe(equaliser.re, equaliser.im);
     const im = carrier.removedIm(equaliser.re, equaliser.im);
+    plot(re, im, POINT_ENERGY);
 
     // Times 2 + j, the four points of 1200 bit/s lie on the diagonals.
     const slowQuadrant = quadrantOf(2 * re - im, 2 * im + re);

@@ -4,6 +4,7 @@
 // everything is learnt afresh. From then on a change of level is a fault, through which what was learnt is kept
 // and the symbols are counted.
 
+import { plot } from "../common/scope";
 import { energyOf } from "../common/units";
 import { Agc } from "../qam/agc";
 import { CarrierRecovery } from "../qam/carrier";
@@ -177,6 +178,7 @@ export class Tracker {
     const carrier = this.carrier;
     const re = carrier.removedRe(equaliser.re, equaliser.im);
     const im = carrier.removedIm(equaliser.re, equaliser.im);
+    plot(re, im, 1);
     const upright = !this.twoPhases && abs(im) > abs(re);
     const phase = upright ? (im > 0 ? 1 : 3) : re > 0 ? 0 : 2;
     this.turn = (phase - this.phase) & 3;

@@ -1,6 +1,7 @@
 // The equaliser, and the loops for carrier phase and symbol timing. All three learn from the difference between
 // a point and the decision on it. The band edges of V.32 are too narrow and too weak to take timing from.
 
+import { plot } from "../common/scope";
 import { CarrierRecovery } from "../qam/carrier";
 import { Demodulator } from "../qam/demodulator";
 import { Equaliser } from "../qam/equaliser";
@@ -58,6 +59,7 @@ export class Tracker {
     equaliser.put(pair);
     this.re = limited(this.carrier.removedRe(equaliser.re, equaliser.im));
     this.im = limited(this.carrier.removedIm(equaliser.re, equaliser.im));
+    plot(this.re, this.im, POWER);
   }
 
   /** Steps to the next symbol and learns nothing. */
