@@ -6,6 +6,7 @@ import { SDP_OCTETS, type MnccRtp, type MnccSignal } from "../../../codecs/mncc/
 import { readSdp, writeSdp } from "../../../codecs/sip/sdp.js";
 import type { Endpoint, Party, PartyCommand, PartyListener } from "../../core/call/party.js";
 import { speechCodecs } from "../../core/call/speech.js";
+import type { Trace } from "../../core/call/trace.js";
 
 /** 3GPP TS 48.103. */
 const CLEARMODE_PAYLOAD_TYPE = 120;
@@ -20,6 +21,7 @@ const REPLIES = {
 } as const;
 
 export interface CallChannel {
+  readonly trace: Trace;
   send(message: MnccSignal | MnccRtp): void;
   /** The call needs no more messages. */
   forget(): void;
@@ -40,6 +42,10 @@ export abstract class MnccCall implements Party {
     protected bearer: Bearer,
     protected readonly channel: CallChannel,
   ) {}
+
+  get trace(): Trace {
+    return this.channel.trace;
+  }
 
   protected get speech(): boolean {
     return this.bearer.transfer === "speech";

@@ -4,10 +4,13 @@ import type { Logger } from "pino";
 import { CAUSE, type Cause } from "../../../codecs/cause.js";
 import { decodeMncc, mnccHeader, type MnccSignal } from "../../../codecs/mncc/index.js";
 import type { Dial, Party, PartyListener, SetupHandler } from "../../core/call/party.js";
+import { Trace } from "../../core/call/trace.js";
 import { OSMO_MSC, type Access } from "../../core/negotiation/access.js";
+import type { PeerState } from "../../core/routing/peer-state.js";
 import type { CallChannel, MnccCall } from "./call.js";
 import { MnccLink } from "./link.js";
 import { OriginatingCall } from "./originating-call.js";
+import { traceMncc } from "./signal.js";
 import { SpeechSocket } from "./speech-socket.js";
 import { TerminatingCall } from "./terminating-call.js";
 
@@ -18,6 +21,8 @@ const OLD_OSMO_MSC: Access = {
 };
 /** The MSC's references are above these, and osmo-sip-connector counts up from far below. */
 const CALLREFS = { first: 0x4000_0000, count: 0x4000_0000 };
+const MOST_CLEARING = 256;
+const LAST_MESSAGES = ["REL_IND", "REL_CNF", "REJ_IND"];
 
 export interface MnccPaths {
   readonly mncc: string;
@@ -27,6 +32,8 @@ export interface MnccPaths {
 
 export class MnccClient {
   private readonly calls = new Map<number, MnccCall>();
+  /** The traces of calls that we have cleared, until the MSC has released them too. */
+  private readonly clearing = new Map<number, Trace>();
   private readonly link: MnccLink;
   private readonly speech: SpeechSocket | undefined;
   private dialled = 0;
@@ -54,6 +61,12 @@ export class MnccClient {
     return this.link.problem;
   }
 
+  get state(): PeerState {
+    const { state, reason, since } = this.link.health;
+    const peer = { kind: "msc", name: "mncc", address: this.link.path } as const;
+    return { ...peer, state, reason, since, calls: this.calls.size, maxCalls: null, registration: null };
+  }
+
   dial(dial: Dial, listener: PartyListener): Party {
     const gsm = dial.to.kind === "mobile" ? dial.to.gsm : undefined;
     // Without one, OsmoMSC would ring the mobile for speech, or release the call.
@@ -75,7 +88,15 @@ export class MnccClient {
   }
 
   private channelFor(callref: number): CallChannel {
-    return { send: (message) => this.link.send(message), forget: () => this.calls.delete(callref) };
+    const { calls, link, clearing } = this;
+    const trace = new Trace();
+    const forget = (): void => {
+      if (!calls.delete(callref)) return;
+      clearing.set(callref, trace);
+      if (clearing.size > MOST_CLEARING) clearing.delete(clearing.keys().next().value!);
+    };
+    clearing.delete(callref);
+    return { trace, send: (message) => link.send(message, trace), forget };
   }
 
   private receive(datagram: Uint8Array): void {
@@ -84,15 +105,19 @@ export class MnccClient {
       this.speech.forward(datagram);
       return;
     }
+    const trace =
+      type === "SETUP_IND" ? undefined : (this.calls.get(callref)?.trace ?? this.clearing.get(callref));
+    traceMncc(trace, "in", datagram);
     const message = decodeMncc(datagram);
     if ("error" in message) this.log.warn(`Ignored an MNCC message: ${message.error}.`);
     if ("error" in message || message.type === "HELLO") return;
 
     // Also for a call that we have cleared and forgotten, when the two DISCONNECTs cross.
     if (message.type === "DISC_IND")
-      this.link.send({ type: "REL_REQ", callref, cause: message.cause ?? CAUSE.normalClearing });
+      this.link.send({ type: "REL_REQ", callref, cause: message.cause ?? CAUSE.normalClearing }, trace);
     if (message.type === "SETUP_IND") this.setup(message, datagram);
     else this.calls.get(callref)?.receive(message);
+    if (LAST_MESSAGES.includes(type)) this.clearing.delete(callref);
   }
 
   private setup(message: MnccSignal, datagram: Uint8Array): void {
@@ -132,6 +157,7 @@ export class MnccClient {
 
     const call = new OriginatingCall(callref, bearer, this.channelFor(callref));
     this.calls.set(callref, call);
+    traceMncc(call.trace, "in", datagram);
     // The hello is the same from 1.9 to 1.11. Only the missing SDP shows an MSC without data calls.
     const access = this.link.old && !sdp ? OLD_OSMO_MSC : OSMO_MSC;
     const origin = { kind: "mobile", access, gsm: { bearers: [bearer], llc, hlc, emergency } } as const;
@@ -145,5 +171,6 @@ export class MnccClient {
     this.speech?.detach();
     for (const call of [...this.calls.values()])
       call.drop({ value: CAUSE.networkOutOfOrder, reason: "The connection to the MSC was lost." });
+    this.clearing.clear();
   }
 }

@@ -12,7 +12,10 @@ import {
   type MnccRtp,
   type MnccSignal,
 } from "../../../codecs/mncc/index.js";
+import type { Trace } from "../../core/call/trace.js";
+import { Health } from "../health.js";
 import { SeqpacketSocket } from "./seqpacket.js";
+import { traceMncc } from "./signal.js";
 
 const RETRY_MS = 500;
 const HELLO_WAIT_MS = 5000;
@@ -50,6 +53,7 @@ export class MnccLink {
   problem: string | undefined = "The MSC has not been reached yet.";
   /** The MSC's own, while it is attached. */
   hello: Uint8Array | undefined;
+  readonly health = new Health();
 
   private socket: SeqpacketSocket | undefined;
   private timer: NodeJS.Timeout | undefined;
@@ -57,7 +61,7 @@ export class MnccLink {
   private closed = false;
 
   constructor(
-    private readonly path: string,
+    readonly path: string,
     private readonly log: Logger,
     private readonly listener: LinkListener,
   ) {}
@@ -67,9 +71,12 @@ export class MnccLink {
     return this.signalOctets < SIGNAL_OCTETS;
   }
 
-  send(message: MnccSignal | MnccRtp): void {
+  send(message: MnccSignal | MnccRtp, trace?: Trace): void {
     this.log.debug({ callref: message.callref }, `MNCC sent ${message.type}`);
-    this.socket?.send(encodeMncc(message, this.signalOctets));
+    if (!this.socket) return;
+    const datagram = encodeMncc(message, this.signalOctets);
+    traceMncc(trace, "out", datagram);
+    this.socket.send(datagram);
   }
 
   sendRaw(datagram: Uint8Array): void {
@@ -128,6 +135,7 @@ export class MnccLink {
     }
     clearTimeout(this.timer);
     this.problem = undefined;
+    this.health.set("up", "The gateway is attached to its MNCC socket.");
     this.signalOctets = hello.signalOctets;
     this.hello = datagram.slice();
     this.log.info(`Attached to the MSC at ${this.path}.`);
@@ -145,6 +153,7 @@ export class MnccLink {
     // Once for each new problem, not twice a second.
     if (problem !== this.problem) this.log.error(`${problem} The gateway keeps trying.`);
     this.problem = problem;
+    this.health.set("down", problem);
     this.hello = undefined;
     this.socket?.close();
     this.socket = undefined;

@@ -2,6 +2,7 @@
 
 import type { Cause } from "../../../codecs/cause.js";
 import type { Party, PartyCommand, PartyEvent, PartyListener, RemoteMedia } from "../../core/call/party.js";
+import type { Trace } from "../../core/call/trace.js";
 import type { SipPeer } from "../../core/routing/route.js";
 import type { CallContext } from "./context.js";
 import { Timers } from "./timers.js";
@@ -15,6 +16,7 @@ export abstract class Call implements Party {
   constructor(
     readonly peer: SipPeer,
     private readonly context: CallContext,
+    readonly trace: Trace,
   ) {
     context.calls.add(this);
   }

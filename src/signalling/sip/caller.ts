@@ -12,9 +12,11 @@ import type {
   Setup,
   SetupHandler,
 } from "../../core/call/party.js";
+import type { Trace } from "../../core/call/trace.js";
 import { accessVia } from "../../core/negotiation/access.js";
 import type { SipPeer, Trunk } from "../../core/routing/route.js";
 import type { IncomingCall } from "./incoming-call.js";
+import { nameOf } from "./peer-name.js";
 import type { KnownPeer } from "./peers.js";
 
 class SipCaller implements Party {
@@ -25,6 +27,10 @@ class SipCaller implements Party {
     private readonly call: IncomingCall,
     private readonly codecs: readonly Codec[],
   ) {}
+
+  get trace(): Trace {
+    return this.call.trace;
+  }
 
   command(command: PartyCommand): void {
     const { call, remote } = this;
@@ -92,7 +98,7 @@ function fromMsc(call: IncomingCall, peer: SipPeer): Particulars {
   if (header && "error" in header) return { origin: bare, ...malformed(header.error) };
   const fault = {
     value: CAUSE.bearerServiceNotImplemented,
-    reason: `MSC ${peer.name} sent an INVITE with no SDP.`,
+    reason: `${nameOf(peer)} sent an INVITE with no SDP.`,
   };
   return { origin: { ...bare, gsm: header?.gsm }, ...(call.sdp === "" && { fault }) };
 }
@@ -104,7 +110,7 @@ export function presentCaller(
   beyondLimit: boolean,
 ): PartyListener {
   const { kind, peer } = known;
-  const name = `${kind === "trunk" ? "Trunk" : "MSC"} ${peer.name}`;
+  const name = nameOf(peer);
   call.describePeer(name, kind === "msc");
   const full = {
     value: CAUSE.noCircuitAvailable,

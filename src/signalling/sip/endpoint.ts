@@ -8,18 +8,21 @@ import { hostPort } from "../../../codecs/sip/address.js";
 import { parseMessage, type Answerable, type SipRequest } from "../../../codecs/sip/message.js";
 import { responseHop, stampVia, type Reply } from "../../../codecs/sip/response.js";
 import type { Dial, Party, PartyListener } from "../../core/call/party.js";
+import { Trace } from "../../core/call/trace.js";
 import { SIP_PORTS, type SipSettings } from "../../core/routing/peer-options.js";
 import type { SipAddress, SipPeer } from "../../core/routing/route.js";
 import { CallCore } from "./call-core.js";
-import { CallTable, type DialContext } from "./context.js";
+import { CallTable, sawPeer, type DialContext } from "./context.js";
 import { AnsweringCall, type InviteHandler } from "./incoming-call.js";
 import { LIMITS } from "./limits.js";
 import type { Link } from "./link.js";
 import { Locator } from "./locator.js";
 import { firstHopOf, type Network, type Path } from "./next-hop.js";
 import { OutgoingCall } from "./outgoing-call.js";
+import { nameOf } from "./peer-name.js";
 import { REPLY, replyStateless, screen } from "./screening.js";
 import { tooBrief } from "./session-timer.js";
+import { traceSip } from "./signal.js";
 import type { Standing } from "./streams.js";
 import { Transports } from "./transports.js";
 
@@ -65,7 +68,7 @@ export class SipEndpoint {
     this.context = {
       log,
       calls: new CallTable(),
-      down: new Set(),
+      health: new WeakMap(),
       linksTo: async (peer) =>
         this.transports.linksTo(firstHopOf(peer), await locator.locate(firstHopOf(peer))),
       createCore: (callId, path, forErrand) => this.createCore(callId, path, forErrand),
@@ -164,34 +167,45 @@ export class SipEndpoint {
         message.kind === "malformed" ? message.request : message.kind === "request" && message;
       const request = answerable && stampVia(answerable, link.peer);
       if (request) replyStateless(wayBack(request, link), request, reply);
-    } else if (message.kind === "response") this.cores.get(message.callId)?.receiveResponse(message);
-    else {
+    } else if (message.kind === "response") {
+      const core = this.cores.get(message.callId);
+      traceSip(core?.transport.trace, "in", text, link);
+      core?.receiveResponse(message);
+    } else {
       const request = stampVia(message, link.peer);
-      const reply = screen(request) ?? this.route(request, link);
-      if (reply) replyStateless(wayBack(request, link), request, reply);
+      const known = this.cores.get(request.callId);
+      const isNewCall =
+        request.method === "INVITE" && !request.to.params.has("tag") && !known?.knows(request);
+      const trace = isNewCall ? new Trace() : known?.transport.trace;
+      traceSip(trace, "in", text, link);
+      const reply =
+        screen(request) ??
+        (isNewCall ? this.admit(request, link, trace!, known) : this.route(request, link, known));
+      if (reply) replyStateless(wayBack(request, link), request, reply, trace);
     }
   }
 
-  /** Returns the reply if no call takes the request. */
-  private route(request: SipRequest, link: Link): Reply | undefined {
-    const inDialog = request.to.params.has("tag");
+  /** These return the reply if no call takes the request. */
+  private route(request: SipRequest, link: Link, known?: CallCore): Reply | undefined {
     // OPTIONS gets what an INVITE would, as far as load goes (RFC 3261 11.2).
-    if (request.method === "OPTIONS" && !inDialog)
+    if (request.method === "OPTIONS" && !request.to.params.has("tag"))
       return this.accepting && !this.options.unavailable?.() ? REPLY.capabilities : REPLY.unavailable;
+    return known ? known.receiveRequest(request, wayBack(request, link)) : REPLY.unknown;
+  }
 
-    const known = this.cores.get(request.callId);
-    const isNewCall = request.method === "INVITE" && !inDialog && !known?.knows(request);
-    if (!isNewCall) return known ? known.receiveRequest(request, wayBack(request, link)) : REPLY.unknown;
+  private admit(request: SipRequest, link: Link, trace: Trace, known?: CallCore): Reply | undefined {
     // One of our own requests has come back.
     if (known && !known.agent.delegate.onInvite) return REPLY.loop;
 
     const admitted = this.options.admit?.(request, link) ?? REPLY.forbidden;
     if ("status" in admitted) return admitted;
     link.keep();
+    sawPeer(this.context, admitted.peer, "up", "It sent the last call.");
     // A second attempt under a known Call-ID has to be the same peer's.
-    if (known && known.peer !== admitted.peer) return REPLY.forbidden;
+    if (known && nameOf(known.peer) !== nameOf(admitted.peer)) return REPLY.forbidden;
     return (
-      tooBrief(request) ?? this.takeCall(request, wayBack(request, link, admitted.peer), admitted, known)
+      tooBrief(request) ??
+      this.takeCall(request, wayBack(request, link, admitted.peer), admitted, trace, known)
     );
   }
 
@@ -199,12 +213,13 @@ export class SipEndpoint {
     request: SipRequest,
     link: Link,
     { peer, onInvite }: Admitted,
+    trace: Trace,
     known?: CallCore,
   ): Reply | undefined {
     const core = this.closing ? undefined : (known ?? this.createCore(request.callId, { peer, link }));
     if (!core) return REPLY.unavailable;
     core.agent.delegate.onInvite = (invite) => {
-      const call = new AnsweringCall(invite, core, this.context);
+      const call = new AnsweringCall(invite, core, this.context, trace);
       call.present(onInvite).catch((error: unknown) => {
         const failure = { value: CAUSE.temporaryFailure, reason: "The incoming call could not be taken." };
         this.options.log[link.broken ? "debug" : "error"]({ err: error }, failure.reason);

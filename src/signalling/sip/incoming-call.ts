@@ -14,6 +14,7 @@ import type {
   PartyListener,
   RemoteMedia,
 } from "../../core/call/party.js";
+import type { Trace } from "../../core/call/trace.js";
 import type { CallCore } from "./call-core.js";
 import { Call } from "./call.js";
 import { causeOfRequest, ConfirmedDialog } from "./confirmed-dialog.js";
@@ -32,6 +33,7 @@ import { dialogOf } from "./sipjs-patches.js";
 
 /** Its responses do nothing once the call is answered or cleared. */
 export interface IncomingCall extends Party, Parties {
+  readonly trace: Trace;
   readonly headers: Headers;
   readonly isup: IsupMessage | IsupError | undefined;
   /** Empty if the caller leaves the offer to us. */
@@ -82,8 +84,10 @@ export class AnsweringCall extends Call implements IncomingCall {
     private readonly invite: Core.IncomingInviteRequest,
     private readonly core: CallCore,
     context: CallContext,
+    trace: Trace,
   ) {
-    super(core.peer, context);
+    super(core.peer, context, trace);
+    core.transport.trace = trace;
     const request = (this.request = sourceOf(invite.message));
     ({ called: this.called, calling: this.calling, withheld: this.withheld } = partiesOf(request, core.peer));
     this.headers = request.headers;

@@ -8,6 +8,8 @@ import type { SipPeer } from "../../core/routing/route.js";
 export interface Link {
   readonly transport: SipTransport;
   readonly peer: Hop;
+  /** Our socket's own address, as far as it is known now. */
+  readonly near: Hop;
   /** Why its connection has closed, if it has. The next message opens another. */
   readonly broken: string | undefined;
   /** Never rejects. Resolves with the reason if the message could not be sent. */

@@ -8,17 +8,19 @@ import { readGsmHeader, writeGsmHeader, writeIsdnHeader } from "../../../codecs/
 import { sdpOf } from "../../../codecs/sip/body.js";
 import { lists, type SipResponse } from "../../../codecs/sip/message.js";
 import type { Dial, PartyCommand, PartyListener } from "../../core/call/party.js";
+import { Trace } from "../../core/call/trace.js";
 import type { SipPeer } from "../../core/routing/route.js";
 import type { CallCore } from "./call-core.js";
 import { Call } from "./call.js";
 import { ConfirmedDialog, sendBye } from "./confirmed-dialog.js";
-import type { DialContext } from "./context.js";
+import { sawPeer, type DialContext } from "./context.js";
 import { earlyUpdates } from "./early-dialog.js";
 import { addressingOf } from "./identity.js";
 import { Invitation, type Failure } from "./invitation.js";
 import { LIMITS } from "./limits.js";
 import { errorText, sentBy, type Link } from "./link.js";
 import { firstHopOf } from "./next-hop.js";
+import { nameOf } from "./peer-name.js";
 import { offerOf, type Agreed, type Offer } from "./session-media.js";
 import { agreementIn } from "./session-timer.js";
 import { contentOf } from "./sipjs-messages.js";
@@ -53,10 +55,10 @@ export class OutgoingCall extends Call {
     listener: PartyListener,
     private readonly dialContext: DialContext,
   ) {
-    super(peer, dialContext);
+    super(peer, dialContext, new Trace());
     this.listener = listener;
     this.unconfirmed = request.to.kind === "mobile";
-    this.peerName = `${request.to.kind === "trunk" ? "Trunk" : "MSC"} ${peer.name}`;
+    this.peerName = nameOf(peer);
     this.offer = offerOf(request.media, { ...peer, voiceBandData: request.to.kind === "trunk" });
     const objection = this.objection();
     // The first step is deferred, so that no event comes before the caller holds this party.
@@ -91,7 +93,7 @@ export class OutgoingCall extends Call {
       );
     if ("codecs" in media && media.codecs.length === 0)
       return refusal("callee", CAUSE.bearerServiceNotImplemented, "has no codec for this call");
-    if (dialContext.down.has(peer))
+    if (peer.probe && dialContext.health.get(peer)?.state === "down")
       return refusal("trunk", CAUSE.networkOutOfOrder, "is down: it does not answer OPTIONS");
     return this.beyondLimit()
       ? refusal("trunk", CAUSE.noCircuitAvailable, `has its limit of ${peer.maxCalls} calls`)
@@ -109,6 +111,7 @@ export class OutgoingCall extends Call {
 
   /** RFC 3263 4.3 */
   private failed({ cause, scope }: Failure): void {
+    if (scope === "server" && !this.cause()) sawPeer(this.dialContext, this.peer, "down", cause.reason);
     if (scope === "server" && this.links.length > 0 && !this.alerted && !this.cause())
       this.step(() => this.tryNext());
     else this.left(cause, scope !== "callee");
@@ -143,11 +146,16 @@ export class OutgoingCall extends Call {
       return;
     }
     core.setSentBy(here);
+    core.transport.trace = this.trace;
 
     const impatient = this.links.length > 0 || request.hasFallback;
-    const heard = impatient
+    const stopWaiting = impatient
       ? this.timers.after(LIMITS.failoverMs, () => this.passOver(link))
       : () => undefined;
+    const heard = (): void => {
+      stopWaiting();
+      sawPeer(this.dialContext, peer, "up", "It responded to the last call.");
+    };
     const content = contentOf(
       { sdp: this.offer.sdp, isup: peer.sipI ? initialAddress(request) : undefined },
       bearerHeaders(request),
@@ -157,7 +165,8 @@ export class OutgoingCall extends Call {
       progress: (response, dialog, reliable) => this.onProgress(core, response, dialog, reliable),
       accepted: (response, dialog) => this.onAccept(core, response, dialog),
       failed: (failure) => {
-        heard();
+        if (failure.scope === "server") stopWaiting();
+        else heard();
         this.failed(failure);
       },
     });

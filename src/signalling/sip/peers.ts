@@ -58,7 +58,9 @@ class Entry {
 }
 
 export class PeerTable {
-  private readonly entries: ReadonlyMap<SipPeer, Entry>;
+  private entries: readonly Entry[] = [];
+  /** Also the peers that a reload has replaced, for as long as a call holds them. */
+  private readonly byPeer = new WeakMap<SipPeer, Entry>();
   private readonly challenger = new Challenger();
   private readonly warned = new Set<string>();
   private readonly timer: NodeJS.Timeout;
@@ -68,19 +70,33 @@ export class PeerTable {
     private readonly locator: Locator,
     private readonly log: Logger,
   ) {
-    this.entries = new Map(known.map((each) => [each.peer, new Entry(each)]));
+    this.replace(known);
     // Names are looked up in the background, so that no stranger's request can cause a look-up.
-    this.refresh();
     this.timer = setInterval(() => this.refresh(), LIMITS.nameCacheMs / 2).unref();
   }
 
-  owns(peer: SipPeer, address: string): boolean {
-    return this.entries.get(peer)?.owns(address) ?? false;
+  replace(known: readonly KnownPeer[]): void {
+    const hopOf = ({ peer }: KnownPeer): string => JSON.stringify(firstHopOf(peer));
+    const found = new Map(this.entries.map((entry) => [hopOf(entry.known), entry.hops]));
+    this.entries = known.map((each) => new Entry(each));
+    for (const entry of this.entries) {
+      // Its calls must not be refused while its name is looked up again.
+      entry.hops = found.get(hopOf(entry.known)) ?? entry.hops;
+      this.byPeer.set(entry.known.peer, entry);
+    }
+    this.warned.clear();
+    this.refresh();
   }
 
-  standingOf(address: string): Standing {
-    const entries = [...this.entries.values()];
+  owns(peer: SipPeer, address: string): boolean {
+    return this.byPeer.get(peer)?.owns(address) ?? false;
+  }
+
+  /** A peer that has been removed may still connect, to end its calls. `inCalls` gives the peers that have any. */
+  standingOf(address: string, inCalls: () => SipPeer[]): Standing {
+    const { entries } = this;
     if (entries.some((entry) => entry.owns(address))) return "peer";
+    if (inCalls().some((peer) => this.owns(peer, address))) return "peer";
     if (entries.some((entry) => entry.mayCallFrom(address))) return "stranger";
     this.warnOnce(
       address,
@@ -106,7 +122,7 @@ export class PeerTable {
   }
 
   private find(request: SipRequest, { transport, peer: { address, port } }: Link): Entry | Reply {
-    const there = [...this.entries.values()].filter((entry) => entry.mayCallFrom(address));
+    const there = this.entries.filter((entry) => entry.mayCallFrom(address));
     // UDP's source can be forged, so a peer on TLS must not be taken on anything less.
     const possible = there.filter(
       ({ known }) => transport === "tls" || firstHopOf(known.peer).transport !== "tls",
@@ -145,7 +161,8 @@ export class PeerTable {
   }
 
   private refresh(): void {
-    for (const [peer, entry] of this.entries) {
+    for (const entry of this.entries) {
+      const { peer } = entry.known;
       this.locator.locate(firstHopOf(peer)).then(
         (hops) => {
           entry.hops = new Map();

@@ -1,10 +1,12 @@
 /** Watches one peer with OPTIONS (RFC 3261 11), so that no call has to wait for one that is down. */
 
 import type { SipPeer } from "../../core/routing/route.js";
+import type { Health } from "../health.js";
 import type { DialContext } from "./context.js";
 import { runErrand, type ErrandOutcome } from "./errand.js";
 import { LIMITS } from "./limits.js";
 import { domainOf, transportParam } from "./next-hop.js";
+import { nameOf } from "./peer-name.js";
 import { ACCEPT } from "./screening.js";
 
 const MISSES_UNTIL_DOWN = 2;
@@ -16,7 +18,7 @@ export class Probe {
 
   constructor(
     private readonly peer: SipPeer,
-    private readonly peerName: string,
+    private readonly health: Health,
     private readonly context: DialContext,
   ) {
     this.ask();
@@ -42,13 +44,12 @@ export class Probe {
 
   /** A refusal shows that the peer is there, unless it is 503 or a proxy's time-out. */
   private take({ response, problem }: ErrandOutcome): void {
-    const { down, log } = this.context;
+    const { health, context, peer } = this;
     if (response && response.status !== 503 && response.status !== 408) {
       this.misses = 0;
-      if (down.delete(this.peer)) log.info(`${this.peerName} is up again.`);
-    } else if (++this.misses === MISSES_UNTIL_DOWN) {
-      down.add(this.peer);
-      log.warn(`${this.peerName} is down: it ${problem}.`);
-    }
+      if (health.state === "down") context.log.info(`${nameOf(peer)} is up again.`);
+      health.set("up", "It answers OPTIONS.");
+    } else if (++this.misses >= MISSES_UNTIL_DOWN && health.set("down", `It ${problem}.`))
+      context.log.warn(`${nameOf(peer)} is down: it ${problem}.`);
   }
 }

@@ -4,13 +4,15 @@ import { Core } from "sip.js";
 import { parseNameAddr } from "../../../codecs/sip/fields.js";
 import { numberIn, type SipResponse } from "../../../codecs/sip/message.js";
 import { userUri } from "../../../codecs/sip/number.js";
+import type { RegistrationState } from "../../core/routing/peer-state.js";
 import type { SipPeer } from "../../core/routing/route.js";
 import { PING } from "./connection.js";
-import type { DialContext } from "./context.js";
+import { sawPeer, type DialContext } from "./context.js";
 import { runErrand, type ErrandOutcome } from "./errand.js";
 import { LIMITS } from "./limits.js";
 import type { Link } from "./link.js";
 import { domainOf, transportParam } from "./next-hop.js";
+import { nameOf } from "./peer-name.js";
 import { ALLOW } from "./screening.js";
 import { randomToken } from "./sipjs-patches.js";
 import { Timers } from "./timers.js";
@@ -27,28 +29,31 @@ const CHECKS_PER_PING = 12;
 const bare = (uri: string): string => uri.toLowerCase().replace(/[;?][^@]*$/, "");
 
 export class Registration {
+  state: RegistrationState = { state: "pending", reason: "The registrar has not answered yet." };
+
   private readonly timers = new Timers();
   private readonly series = { callId: randomToken(), cseq: 0 };
   private expires: number;
   private contact = "";
   private retryMs = RETRY_MS.first;
-  /** The last thing logged, so that only changes are. */
-  private state = "";
+  private readonly peerName: string;
   private registered = false;
   private stopped = false;
 
   constructor(
     private readonly peer: SipPeer,
-    private readonly peerName: string,
     private readonly context: DialContext,
+    after: Promise<unknown>,
   ) {
+    this.peerName = nameOf(peer);
     this.expires = peer.register!;
-    this.register();
+    void after.then(() => this.stopped || this.register());
   }
 
   /** Removes the binding, so that the peer sends no more calls here. */
   async stop(): Promise<void> {
     this.stopped = true;
+    this.state = { state: "removed", reason: "The gateway has withdrawn it." };
     this.timers.stopAll();
     if (!this.registered) return;
     this.registered = false;
@@ -92,6 +97,8 @@ export class Registration {
 
   private take({ response, link, problem }: ErrandOutcome): void {
     if (this.stopped) return;
+    if (response) sawPeer(this.context, this.peer, "up", "It responded to the last REGISTER.");
+    else sawPeer(this.context, this.peer, "down", `It ${problem}.`);
     const least = response?.status === 423 ? (numberIn(response, "min-expires") ?? 0) : 0;
     if (least > this.expires && least <= LONGEST_EXPIRY_S) {
       this.expires = least;
@@ -101,7 +108,7 @@ export class Registration {
     const granted = response && response.status < 300 ? this.granted(response) : 0;
     this.registered = granted > 0;
     if (link && this.registered) {
-      this.say("info", `${this.peerName} has registered us as ${this.peer.username}.`);
+      this.say("registered", `${this.peerName} has registered us as ${this.peer.username}.`);
       this.retryMs = RETRY_MS.first;
       // In time for a refresh that takes as long as any request may.
       this.timers.after(Math.max(500 * granted, 1000 * granted - Core.Timers.TIMER_F), () => this.register());
@@ -109,7 +116,7 @@ export class Registration {
       return;
     }
     const why = response && response.status < 300 ? "granted it no time" : problem;
-    this.say("warn", `The registration has failed. ${this.peerName} ${why}.`);
+    this.say("failed", `The registration has failed. ${this.peerName} ${why}.`);
     const refused = [401, 403, 407].includes(response?.status ?? 0);
     const asked = Math.min(1000 * ((response && numberIn(response, "retry-after")) ?? 0), REFUSED_RETRY_MS);
     this.timers.after(refused ? REFUSED_RETRY_MS : Math.max(asked, this.retryMs), () => this.register());
@@ -140,7 +147,9 @@ export class Registration {
     });
   }
 
-  private say(level: "info" | "warn", sentence: string): void {
-    if (sentence !== this.state) this.context.log[level]((this.state = sentence));
+  /** Only changes are logged. */
+  private say(state: "registered" | "failed", reason: string): void {
+    if (reason !== this.state.reason) this.context.log[state === "failed" ? "warn" : "info"](reason);
+    this.state = { state, reason };
   }
 }

@@ -6,7 +6,9 @@ import { isupOf, SDP_TYPE, sdpOf } from "../../../codecs/sip/body.js";
 import type { Answerable, SipRequest } from "../../../codecs/sip/message.js";
 import { reasonOf } from "../../../codecs/sip/q850.js";
 import { writeResponse, type Reply } from "../../../codecs/sip/response.js";
+import type { Trace } from "../../core/call/trace.js";
 import type { Link } from "./link.js";
+import { traceSip } from "./signal.js";
 
 const METHODS = ["INVITE", "ACK", "CANCEL", "BYE", "OPTIONS", "UPDATE", "PRACK"];
 export const OPTION_TAGS = ["100rel", "timer"];
@@ -52,10 +54,12 @@ export function screen(request: SipRequest): Reply | undefined {
 }
 
 /** The request's Via must be stamped. An ACK is never answered. */
-export function replyStateless(link: Link, request: Answerable, reply: Reply): void {
+export function replyStateless(link: Link, request: Answerable, reply: Reply, trace?: Trace): void {
   if (request.method === "ACK") return;
   // A repeated request must get the same tag (8.2.7).
   const identity = ["via", "call-id", "cseq"].map((name) => request.headers.get(name)?.[0]).join();
   const tag = createHash("sha256").update(identity).digest("hex").slice(0, 16);
-  void link.send(writeResponse(request, reply, tag));
+  const text = writeResponse(request, reply, tag);
+  void link.send(text);
+  traceSip(trace, "out", text, link);
 }

@@ -3,13 +3,15 @@
 import type { Logger } from "pino";
 import type { Dial, Party, PartyListener, SetupHandler } from "../../core/call/party.js";
 import type { SipSettings } from "../../core/routing/peer-options.js";
+import type { PeerState } from "../../core/routing/peer-state.js";
 import type { SipAddress, SipPeer, Trunk } from "../../core/routing/route.js";
+import { Attendant } from "./attendant.js";
 import { presentCaller } from "./caller.js";
 import { SipEndpoint } from "./endpoint.js";
 import { Locator } from "./locator.js";
+import { firstHopOf } from "./next-hop.js";
+import { nameOf } from "./peer-name.js";
 import { PeerTable, type KnownPeer } from "./peers.js";
-import { Probe } from "./probe.js";
-import { Registration } from "./registration.js";
 
 export interface SideOptions {
   readonly settings: SipSettings;
@@ -21,9 +23,15 @@ export interface SideOptions {
   readonly unavailable: () => boolean;
 }
 
+const knownOf = (trunks: readonly Trunk[], mscs: readonly SipPeer[]): KnownPeer[] => [
+  ...trunks.map((peer) => ({ kind: "trunk", peer }) as const),
+  ...mscs.map((peer) => ({ kind: "msc", peer }) as const),
+];
+
 export class SipSide {
-  private readonly registrations: Registration[] = [];
-  private readonly probes: Probe[] = [];
+  private attendants = new Map<string, Attendant>();
+  /** Resolves once the peers that were removed have lost their registrations. */
+  private vacated: Promise<unknown> = Promise.resolve();
   private unregistered: Promise<unknown> | undefined;
 
   private constructor(
@@ -31,25 +39,19 @@ export class SipSide {
     private readonly table: PeerTable,
     known: readonly KnownPeer[],
   ) {
-    for (const { kind, peer } of known) {
-      const name = `${kind === "trunk" ? "Trunk" : "MSC"} ${peer.name}`;
-      if (peer.register) this.registrations.push(new Registration(peer, name, endpoint.context));
-      if (peer.probe) this.probes.push(new Probe(peer, name, endpoint.context));
-    }
+    this.attend(known);
   }
 
   static async open({ settings, trunks, mscs, log, onSetup, unavailable }: SideOptions): Promise<SipSide> {
-    const known = [
-      ...trunks.map((peer) => ({ kind: "trunk", peer }) as const),
-      ...mscs.map((peer) => ({ kind: "msc", peer }) as const),
-    ];
+    const known = knownOf(trunks, mscs);
+    let inCalls = (): SipPeer[] => [];
     const locator = new Locator(settings.dns);
     const table = new PeerTable(known, locator, log);
     try {
       const endpoint = await SipEndpoint.open({
         ...{ ...settings, log, locator, unavailable },
         owns: (peer, address) => table.owns(peer, address),
-        standingOf: (address) => table.standingOf(address),
+        standingOf: (address) => table.standingOf(address, inCalls),
         admit(request, link) {
           const found = table.identify(request, link);
           if ("status" in found) return found;
@@ -59,6 +61,7 @@ export class SipSide {
           };
         },
       });
+      inCalls = () => [...new Set(endpoint.context.calls.all().map(({ peer }) => peer))];
       return new SipSide(endpoint, table, known);
     } catch (error) {
       table.close();
@@ -75,15 +78,49 @@ export class SipSide {
     return this.endpoint.dial(request, listener);
   }
 
+  states(): PeerState[] {
+    return [...this.attendants.values()].map(({ state }) => state);
+  }
+
+  /** Why one of these peers could not be reached with the sockets that are open, if that is so. */
+  objectionTo(peers: readonly SipPeer[]): string | undefined {
+    if (this.addresses.some(({ transport }) => transport === "udp")) return undefined;
+    const stranded = peers.find((peer) => firstHopOf(peer).transport === "udp");
+    return stranded && `${nameOf(stranded)} is on UDP, and opening a UDP port for SIP needs a restart.`;
+  }
+
+  /** For new calls. A running one keeps its peer as it was. */
+  replacePeers(trunks: readonly Trunk[], mscs: readonly SipPeer[]): void {
+    const known = knownOf(trunks, mscs);
+    this.table.replace(known);
+    this.attend(known);
+  }
+
   /** Asks the registrars to send no more calls. */
   unregister(): Promise<unknown> {
-    return (this.unregistered ??= Promise.all(this.registrations.map((registration) => registration.stop())));
+    return (this.unregistered ??= Promise.all(
+      [...this.attendants.values()].map((each) => each.unregister()),
+    ));
   }
 
   async close(): Promise<void> {
-    for (const probe of this.probes) probe.stop();
     this.table.close();
-    await this.unregister();
+    await Promise.all([this.vacated, ...[...this.attendants.values()].map((each) => each.stop())]);
     await this.endpoint.close();
+  }
+
+  private attend(known: readonly KnownPeer[]): void {
+    const before = this.attendants;
+    const names = new Set(known.map(({ peer }) => nameOf(peer)));
+    const leaving = [...before].filter(([name]) => !names.has(name)).map(([, each]) => each.stop());
+    this.vacated = Promise.all([this.vacated, ...leaving]).then(() => undefined);
+    this.attendants = new Map();
+    const mayRegister = !this.unregistered;
+    for (const each of known) {
+      const kept = before.get(nameOf(each.peer));
+      kept?.update(each, mayRegister);
+      const attendant = kept ?? new Attendant(each, this.endpoint.context, this.vacated, mayRegister);
+      this.attendants.set(nameOf(each.peer), attendant);
+    }
   }
 }

@@ -190,6 +190,11 @@ class StreamLink implements Link {
     this.peer = target.peer;
   }
 
+  get near(): Hop {
+    const { localAddress, localPort = 0 } = this.connection?.socket ?? {};
+    return { address: localAddress ?? (isIP(this.peer.address) === 6 ? "::" : "0.0.0.0"), port: localPort };
+  }
+
   get broken(): string | undefined {
     return this.connection?.open === false ? this.connection.failure : undefined;
   }

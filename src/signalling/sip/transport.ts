@@ -4,11 +4,13 @@
  */
 
 import { Core } from "sip.js";
+import type { Trace } from "../../core/call/trace.js";
 import { LIMITS } from "./limits.js";
 import type { Link } from "./link.js";
 import { linkInDialog, type Network, type Path } from "./next-hop.js";
 import { outlineOf, type RequestOutline, type ResponseOutline } from "./outline.js";
 import { ALLOW } from "./screening.js";
+import { traceSip } from "./signal.js";
 import { reportTransportError } from "./sipjs-patches.js";
 import { backOff, type Timers } from "./timers.js";
 
@@ -34,6 +36,8 @@ export class CallTransport implements Core.Transport {
   readonly protocol: string;
   /** Why the last request could not be sent. sip.js passes on only a made-up 503. */
   failure: string | undefined;
+  /** That of the Call-ID's latest call. An errand has none. */
+  trace: Trace | undefined;
   /** A repeated INVITE makes its transaction send the refusal again, which must not start a second timer G. */
   private readonly refused = new WeakSet<Core.UserAgentServer>();
   /** By branch. A response goes back the way that its request came, and an ACK or CANCEL follows its INVITE. */
@@ -62,19 +66,25 @@ export class CallTransport implements Core.Transport {
     const chosen = this.linkFor(message);
     const link = chosen instanceof Promise ? await chosen : chosen;
     if (link.transport === "udp") {
-      const resend = (): void => void link.send(text);
+      const resend = (): void => void this.transmit(text, link);
       if (message.kind === "response") this.startTimerG(message, resend);
       else if (message.method === "INVITE") this.startTimerA(message, resend);
       else if (message.method !== "ACK") this.startTimerE(message, resend);
     } else if (message.kind === "request" && !message.inDialog) this.watch(message, link);
 
-    const failure = await link.send(text);
+    const failure = await this.transmit(text, link);
     if (failure === undefined || message.kind === "response" || ["ACK", "CANCEL"].includes(message.method))
       return;
     // Once a call exists, a datagram that the system refuses is just a lost one.
     if (link.transport === "udp" && message.inDialog) return;
     this.failure = failure;
     throw new Error(failure);
+  }
+
+  private transmit(text: string, link: Link): Promise<string | undefined> {
+    const sent = link.send(text);
+    traceSip(this.trace, "out", text, link);
+    return sent;
   }
 
   private linkFor(message: RequestOutline | ResponseOutline): Link | Promise<Link> {

@@ -30,6 +30,7 @@ export async function sourceAddressTowards(peer: Hop): Promise<string> {
 
 export class UdpSocket {
   readonly address: SipAddress;
+  readonly near: Hop;
 
   private constructor(
     private readonly socket: Socket,
@@ -38,6 +39,7 @@ export class UdpSocket {
   ) {
     const { address, port } = socket.address();
     this.address = { transport: "udp", host: address, port };
+    this.near = { address, port };
     socket.setRecvBufferSize(RECEIVE_BUFFER_BYTES);
     socket.on("error", (error) => log.warn({ error: errorText(error) }, "SIP socket error"));
     socket.on("message", (data, source) => receive(data.toString("latin1"), this.linkTo(source)));
@@ -85,6 +87,10 @@ class UdpLink implements Link {
     private readonly socket: UdpSocket,
     readonly peer: Hop,
   ) {}
+
+  get near(): Hop {
+    return this.socket.near;
+  }
 
   send(text: string): Promise<string | undefined> {
     return this.socket.send(text, this.peer);
