@@ -2,9 +2,10 @@
 
 import * as E from "fp-ts/lib/Either.js";
 import type { Destination, GroupMember, Host, Trunk } from "../core/routing/route.js";
-import { parseEndpoint, splitScheme } from "./addresses.js";
-import type { Parser } from "./decoders.js";
+import { HOST_PORT, parseEndpoint, schemes, splitScheme } from "./addresses.js";
+import { shaped, type Parser } from "./decoders.js";
 import { alternatives } from "./problem.js";
+import { anyCase, textShape } from "./shapes.js";
 import { nameIn, telephoneNumber } from "./values.js";
 
 /** A trunk is only named at first, so that a fault in the trunk is not blamed on its routes as well. */
@@ -46,15 +47,19 @@ const KINDS: Readonly<Record<string, Kind>> = {
   "mobile:NUMBER": mobile,
 };
 
+const OUTLINE = Object.keys(KINDS)
+  .map((form) => schemes(splitScheme(form).scheme) + (form.endsWith(":HOST:PORT") ? HOST_PORT : ".+"))
+  .join("|");
+
 export function target(names: Names): Parser<Target> {
-  return (text) => {
+  return shaped(textShape(`${OUTLINE}|${anyCase("mobile")}`), (text) => {
     if (text.toLowerCase() === "mobile") return E.right({ kind: "mobile" });
     const { scheme, rest } = splitScheme(text);
     const form = Object.keys(KINDS).find((candidate) => candidate.startsWith(`${scheme}:`));
     return form === undefined
       ? E.left(alternatives([...Object.keys(KINDS), "mobile"]))
       : KINDS[form]!(rest, form, names);
-  };
+  });
 }
 
 type Member = Omit<GroupMember, "trunk"> & { readonly trunk: string };

@@ -10,6 +10,8 @@ import {
   optional,
   scalar,
   section,
+  shaped,
+  SWITCH,
   unquoted,
   withDefault,
   withRule,
@@ -17,6 +19,7 @@ import {
   type Parser,
 } from "./decoders.js";
 import { belongTogether, certificates, password, privateKey } from "./secrets.js";
+import { anyOf, integerShape, wordsShape } from "./shapes.js";
 import { integer } from "./values.js";
 
 const DAY_S = 86_400;
@@ -32,12 +35,15 @@ const userName: Parser<string> = (text) =>
 
 /** Seconds, with `true` for the usual number and `false` for 0. */
 function secondsOrSwitch(least: number, usual: number): Parser<number> {
-  return (text) => {
-    if (/^(true|false|0)$/i.test(text)) return E.right(text.toLowerCase() === "true" ? usual : 0);
+  const off = [...SWITCH.false, "0"];
+  const shape = anyOf(wordsShape([true, false, 0], [...SWITCH.true, ...off]), integerShape(least, DAY_S));
+  return shaped(shape, (text) => {
+    if (SWITCH.true.includes(text.toLowerCase())) return E.right(usual);
+    if (off.includes(text.toLowerCase())) return E.right(0);
     return E.mapLeft((expected: string) => `true, false, or seconds as ${expected}`)(
       integer(least, DAY_S)(text),
     );
-  };
+  });
 }
 
 type Keys<Peer> = Omit<Peer, "name">;

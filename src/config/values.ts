@@ -2,8 +2,10 @@
 
 import { resolve } from "node:path";
 import * as E from "fp-ts/lib/Either.js";
-import type { Parser } from "./decoders.js";
+import { parseFormat } from "../core/routing/format.js";
+import { shaped, type Parser } from "./decoders.js";
 import { alternatives, quote } from "./problem.js";
+import { anyOf, integerShape, textShape, wordsShape } from "./shapes.js";
 
 /** `sun_path` holds 108 bytes, and the last is the terminator. */
 const LONGEST_SOCKET_PATH = 107;
@@ -30,17 +32,19 @@ export function socketPath(folder: string): Parser<string> {
 }
 
 export function integer(least: number, most: number): Parser<number> {
-  return (text) =>
+  return shaped(integerShape(least, most), (text) =>
     /^\d+$/.test(text) && Number(text) >= least && Number(text) <= most
       ? E.right(Number(text))
-      : E.left(`a whole number from ${least} to ${most}`);
+      : E.left(`a whole number from ${least} to ${most}`),
+  );
 }
 
 /** XID carries RLP's timers as one octet, in units of 10 ms. */
-export const rlpTimer: Parser<number> = (text) =>
+export const rlpTimer = shaped(integerShape(100, 2550, { multipleOf: 10 }), (text) =>
   E.isRight(integer(100, 2550)(text)) && Number(text) % 10 === 0
     ? E.right(Number(text))
-    : E.left("milliseconds from 100 to 2550, in steps of 10");
+    : E.left("milliseconds from 100 to 2550, in steps of 10"),
+);
 
 /** One of the `names` that are defined under `key`. Letter case matters only between two that differ by it. */
 export function nameIn(key: string, names: readonly string[]): Parser<string> {
@@ -53,19 +57,28 @@ export function nameIn(key: string, names: readonly string[]): Parser<string> {
 }
 
 function dialled(syntax: RegExp, expected: string): Parser<string> {
-  return (text) => (syntax.test(text) ? E.right(text.toLowerCase()) : E.left(expected));
+  // An editor reads 0049301 and +4930 as integers.
+  const shape = anyOf(textShape(syntax.source.slice(1, -1)), { type: "integer", minimum: 0 });
+  return shaped(shape, (text) => (syntax.test(text) ? E.right(text.toLowerCase()) : E.left(expected)));
 }
 
 export const numberPattern = dialled(
-  /^[\d+#abc*?]+$/i,
+  /^[\d+#a-cA-C*?]+$/,
   'a quoted pattern of digits, + # a b c, * (any run) and ? (one character), such as "49*"',
 );
 
-export const telephoneNumber = dialled(/^\+?[\d#*abc]+$/i, 'a telephone number, such as "4930100"');
+export const telephoneNumber = dialled(/^\+?[\d#*a-cA-C]+$/, 'a telephone number, such as "4930100"');
 
-export const numberPrefix = dialled(/^(?=.)\+?[\d#*abc]*$/i, 'the start of a number, such as "+49"');
+export const numberPrefix = dialled(/^(?=.)\+?[\d#*a-cA-C]*$/, 'the start of a number, such as "+49"');
 
-export const stripCount: Parser<number> = (text) =>
+/** To an editor, 7E1 without quotes is a number with an exponent. */
+export const characterFormat = shaped(
+  anyOf(textShape("[78][NEOMSneoms][12]"), { type: "number", enum: [7e1, 7e2, 8e1, 8e2] }),
+  parseFormat,
+);
+
+export const stripCount = shaped(anyOf(wordsShape(["all"]), integerShape(0, 64)), (text) =>
   text.toLowerCase() === "all"
     ? E.right(Infinity)
-    : E.mapLeft((count: string) => `all, or ${count}`)(integer(0, 64)(text));
+    : E.mapLeft((count: string) => `all, or ${count}`)(integer(0, 64)(text)),
+);
