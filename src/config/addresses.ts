@@ -20,6 +20,9 @@ const IP_ADDRESS = String.raw`(\d+(\.\d+){3}|\[?[\da-fA-F]*:[\da-fA-F:.]+\]?)`;
 /** A listener may ask for port 0, which means any free one. A peer cannot be reached there. */
 type Role = "listener" | "peer";
 
+/** But for an IPv6 zone, which is the name of an interface. */
+const lowerCase = (host: string): string => host.replace(/^[^%]*/, (address) => address.toLowerCase());
+
 function isHostName(text: string): boolean {
   const labels = text.replace(/\.$/, "").split(".");
   // A last label of digits is a mistyped IPv4 address, which a resolver might read as another one.
@@ -49,7 +52,7 @@ export function parseEndpoint(
   const firstPort = role === "listener" ? 0 : 1;
   if (port < firstPort || port > LAST_PORT)
     return E.left(`${form} with a port from ${firstPort} to ${LAST_PORT}`);
-  return E.right({ address: bracketed ?? plain.toLowerCase(), port });
+  return E.right({ address: lowerCase(bracketed ?? plain), port });
 }
 
 /** Splits "scheme:rest", or "scheme://rest" as fingers used to URLs type it. */
@@ -91,7 +94,7 @@ export const subnet = shaped<Subnet>(textShape(String.raw`${IP_ADDRESS}(/\d+)?`)
   const longest = isIPv4(address) ? 32 : 128;
   const prefix = bits === undefined ? longest : Number(bits);
   return isIP(address) && prefix <= longest
-    ? E.right({ address, prefix })
+    ? E.right({ address: lowerCase(address), prefix })
     : E.left("an IP address or a network, such as 192.0.2.0/24");
 });
 

@@ -31,11 +31,14 @@ export function decodeConfig(value: unknown): Outcome {
 export function parseConfig(text: string, fileName: string): Outcome {
   const source = readYaml(text);
   if (E.isLeft(source)) return E.left(report(fileName, source.left, () => 1));
-  const { value, problems, lineOf } = source.right;
+  const { value, problems, warnings, lineOf } = source.right;
   const decoded = decodeSchema(value, dirname(fileName));
   if (E.isLeft(decoded)) return E.left(report(fileName, [...problems, ...decoded.left], lineOf));
   if (problems.length > 0) return E.left(report(fileName, problems, lineOf));
-  return E.right({ config: decoded.right, warnings: report(fileName, warningsAbout(decoded.right), lineOf) });
+  return E.right({
+    config: decoded.right,
+    warnings: report(fileName, [...warnings, ...warningsAbout(decoded.right)], lineOf),
+  });
 }
 
 export function loadConfig(file: string): Outcome {

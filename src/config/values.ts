@@ -3,9 +3,10 @@
 import { resolve } from "node:path";
 import * as E from "fp-ts/lib/Either.js";
 import { parseFormat } from "../core/routing/format.js";
+import { parseDataBearer, parseStoredBearer } from "../core/routing/stored-bearer.js";
 import { shaped, type Parser } from "./decoders.js";
 import { alternatives, quote } from "./problem.js";
-import { anyOf, integerShape, textShape, wordsShape } from "./shapes.js";
+import { anyCase, anyOf, integerShape, textShape, wordsShape } from "./shapes.js";
 
 /** `sun_path` holds 108 bytes, and the last is the terminator. */
 const LONGEST_SOCKET_PATH = 107;
@@ -75,6 +76,21 @@ export const numberPrefix = dialled(/^(?=.)\+?[\d#*a-cA-C]*$/, 'the start of a n
 export const characterFormat = shaped(
   anyOf(textShape("[78][NEOMSneoms][12]"), { type: "number", enum: [7e1, 7e2, 8e1, 8e2] }),
   parseFormat,
+);
+
+const DATA_BEARER = String.raw`(.*=)?[\d\s]+(,[\d\s]+){2}|([\da-fA-F]{2}){4,}`;
+const BEARER = `(${DATA_BEARER}|${anyCase("speech")})`;
+/** Hex that happens to have no letter, or one E. */
+const HEX_AS_NUMBER = { type: "number", minimum: 1e6 };
+
+export const dataBearer = shaped(anyOf(textShape(DATA_BEARER), HEX_AS_NUMBER), parseDataBearer);
+
+export const storedBearer = shaped(
+  anyOf(
+    textShape(String.raw`${BEARER}(\s+(${anyCase("or")}|${anyCase("then")})\s+${BEARER})?`),
+    HEX_AS_NUMBER,
+  ),
+  parseStoredBearer,
 );
 
 export const stripCount = shaped(anyOf(wordsShape(["all"]), integerShape(0, 64)), (text) =>

@@ -3,12 +3,13 @@
 import * as E from "fp-ts/lib/Either.js";
 import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLMap } from "yaml";
 import { formatPath, quote, type KeyPath, type Problem } from "./problem.js";
-import { explainYamlError, unquotedStar } from "./yaml-errors.js";
+import { explainYamlError, SECRET_KEY, TAB_FOUND, unquotedStar } from "./yaml-errors.js";
 
 interface Source {
   readonly value: unknown;
   /** Faults that leave the value readable, so that the schema's can be reported with them. */
   readonly problems: readonly Problem[];
+  readonly warnings: readonly Problem[];
   /** The line of a key or, when the file does not have it, of the nearest key around it. */
   readonly lineOf: (path: KeyPath) => number;
 }
@@ -16,10 +17,17 @@ interface Source {
 /** Ample for a destination shared by every route, and too few for aliases nested to exhaust memory. */
 const MOST_ALIAS_USES = 10_000;
 
+/** What follows the # of a number such as #31#, which leaves its key silently empty. */
+const DIALLED = /^[\d*?][\d*?#]*\s*$/;
+
+const shown = (path: KeyPath, value: string): string =>
+  SECRET_KEY.test(String(path.at(-1))) ? "a secret" : quote(value);
+
 /** One pass over the parsed nodes, for what is lost when they become a plain value. */
 class Survey {
   readonly lines = new Map<string, number>();
   readonly problems: Problem[] = [];
+  readonly warnings: Problem[] = [];
   readonly danglingAliases: Problem[] = [];
   private readonly anchors = new Set<string>();
 
@@ -37,10 +45,13 @@ class Survey {
         this.visit(item, [...path, i]);
       });
     } else if (isAlias(node) && !this.anchors.has(node.source)) {
-      this.danglingAliases.push({ path, line, message: unquotedStar(`*${node.source}`) });
+      this.danglingAliases.push({ path, line, message: unquotedStar(shown(path, `*${node.source}`)) });
     } else if (isScalar(node) && String(node.value).includes("\ufffd")) {
-      const message = `expected text in UTF-8 or UTF-16, found ${quote(String(node.value))} in another encoding`;
+      const message = `expected text in UTF-8 or UTF-16, found ${shown(path, String(node.value))} in another encoding`;
       this.problems.push({ path, line, message });
+    } else if (isScalar(node) && node.source === "" && DIALLED.test(node.comment ?? "")) {
+      const message = `${shown(path, `#${node.comment!.trim()}`)} is read as a comment; put quotes around it if it is the value`;
+      this.warnings.push({ path, line, message });
     }
   }
 
@@ -83,6 +94,9 @@ function read(text: string): E.Either<Problem[], Source> {
 
   if (document.errors.length > 0) {
     const lines = text.trimEnd().split("\n");
+    // A tab sets off errors on other lines than its own, so it is reported alone.
+    const tabs = lines.flatMap((text, i) => (/^ *\t\s*[^\s#]/.test(text) ? [i + 1] : []));
+    if (tabs.length > 0) return E.left(tabs.map((line) => ({ path: [], line, message: TAB_FOUND })));
     // One slip sets off several errors on its line, and the first is the nearest to the cause.
     const byLine = new Map<number, Problem>();
     for (const error of document.errors) {
@@ -105,7 +119,7 @@ function read(text: string): E.Either<Problem[], Source> {
   }
   const lineOf = (path: KeyPath): number =>
     path.length === 0 ? 1 : (survey.lines.get(formatPath(path)) ?? lineOf(path.slice(0, -1)));
-  return E.right({ value, problems: survey.problems, lineOf });
+  return E.right({ value, problems: survey.problems, warnings: survey.warnings, lineOf });
 }
 
 /** Text pasted from a web page has no-break spaces where YAML wants plain ones, and they look the same. */
