@@ -40,12 +40,19 @@ describe.concurrent("the commands with a simulated mobile", () => {
     expect(text).toContain(`All data arrived in ${calls.length} calls.`);
   });
 
-  test("iwf demo --stay goes on past its last call until it is interrupted", async () => {
+  test("iwf demo --stay keeps calls running together, and places each again, until it is interrupted", async () => {
     const run = spawnIwf("demo", "--stay");
-    await until(() => run.stdout.includes("Call 8:") || run.code !== undefined, "an eighth call", 110_000);
+    const again = () => String(run.stdout).match(/^Call \d+: .* TCP host/gm)?.length === 2;
+    await until(() => again() || run.code !== undefined, "a second call to the host", 110_000);
+    const [, page] = /Watch the calls at (http:\/\/127\.0\.0\.1:\d+\/)/.exec(run.stdout);
+    const metrics = await (await fetch(`${page}metrics`)).text();
     run.child.kill("SIGINT");
     expect(await run.exited).toMatchObject({ code: 0, stderr: "" });
-    expect(run.stdout.toString()).toContain("All data arrived in 7 calls.");
+    expect(Number(/^iwf_calls_active (\d+)/m.exec(metrics)[1])).toBeGreaterThanOrEqual(3);
+    const text = String(run.stdout);
+    expect(text).toMatch(/Call \d+ was refused, as it should be/);
+    expect(text).toMatch(/cause 16(\n.*: 14000 bytes sent, 14000 received, identical){2}/);
+    expect(text).toMatch(/All data arrived in [1-9]\d* calls/);
   });
 
   test.each([

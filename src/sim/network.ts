@@ -33,7 +33,10 @@ async function freePort(): Promise<number> {
 }
 
 /** `farEnd` gets the host's connection, or the terminal behind the trunk, of each call. */
-export async function openNetwork(logger: Logger, farEnd: (stream: Duplex) => void): Promise<Network> {
+export async function openNetwork(
+  logger: Logger,
+  farEnd: (stream: Duplex, called: string) => void,
+): Promise<Network> {
   const cleanUp: (() => unknown)[] = [];
   const close = async (): Promise<void> => {
     for (const step of cleanUp.splice(0).reverse()) await step();
@@ -47,7 +50,10 @@ export async function openNetwork(logger: Logger, farEnd: (stream: Duplex) => vo
     const pstn = await openPstn(farEnd);
     cleanUp.push(() => pstn.close());
     const host = createServer({ noDelay: true }, (socket: Socket) =>
-      farEnd(socket.on("error", () => undefined)),
+      farEnd(
+        socket.on("error", () => undefined),
+        HOST_NUMBER,
+      ),
     );
     await once(host.listen(0, "127.0.0.1"), "listening");
     cleanUp.push(() => host.close());

@@ -20,6 +20,7 @@ import { Terminal } from "./terminal.js";
 const LOOPBACK = "127.0.0.1";
 const GATEWAY: SipPeer = { name: "gateway", peer: { transport: "udp", host: LOOPBACK, port: 0 } };
 const RINGING_MS = 300;
+export const BUSY_NUMBER = "5550000";
 
 /** Gets the terminal behind the modem or adapter that answers. */
 export type Subscriber = (terminal: Terminal, called: string) => void;
@@ -50,8 +51,12 @@ function planFor(call: IncomingCall, codec: Codec): StreamPlan {
 
 function answer(call: IncomingCall, dsp: Dsp, ticker: Ticker, subscriber: Subscriber): PartyListener {
   const [format] = call.offer;
-  if (!format) {
-    call.clear({ value: CAUSE.incompatibleDestination, reason: "There is no telephone here." });
+  if (!format || call.called === BUSY_NUMBER) {
+    call.clear(
+      format
+        ? { value: CAUSE.userBusy, reason: "This number is always busy." }
+        : { value: CAUSE.incompatibleDestination, reason: "There is no telephone here." },
+    );
     return () => undefined;
   }
   const circuit = createCircuit(FORMAT_8N1);
@@ -74,7 +79,7 @@ function answer(call: IncomingCall, dsp: Dsp, ticker: Ticker, subscriber: Subscr
     rtp.connect(format);
     const line = {
       poll(now: number): number {
-        rtp.stream!.poll(now);
+        rtp.poll(now);
         terminal.pump();
         return rtp.stream!.deadline;
       },
