@@ -36,5 +36,15 @@ export function createDsp(module: DspModule): Dsp {
     },
     createModem: (options) => new WasmModem(wasm, create(false, options)),
     createListener: (options) => new WasmReceiver(wasm, create(true, options)),
+    symbolsDuring(work) {
+      const address = exports.openScope();
+      let count: number;
+      try {
+        work();
+      } finally {
+        count = exports.closeScope();
+      }
+      return new Float32Array(exports.memory.buffer, address, 2 * count);
+    },
   };
 }

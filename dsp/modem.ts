@@ -109,4 +109,6 @@ export interface Dsp {
   createModem(options: ModemOptions): Modem;
   /** A receiver for what a modem in `options.role` sends. */
   createListener(options: ModemOptions): ModemReceiver;
+  /** Up to 320 equalised symbols of the receivers that `work` runs: pairs with a mean power of 1, valid until the next call. */
+  symbolsDuring(work: () => void): Float32Array;
 }

@@ -18,6 +18,9 @@ interface Exports {
   audioAddress(): number;
   bitsAddress(): number;
   sourceAddress(): number;
+  /** Gives the address of the points, and `closeScope` their number. */
+  openScope(): number;
+  closeScope(): number;
   create(
     listener: boolean,
     modulations: number,

@@ -11,6 +11,8 @@ import { Settings } from "./common/settings";
 import { BLOCK } from "./common/units";
 import { createListener, createModem } from "./pool";
 
+export { closeScope, openScope } from "./common/scope";
+
 const AUDIO: usize = memory.data(BLOCK * 2, 16);
 
 export function audioAddress(): usize {

@@ -39,7 +39,7 @@ test.each([
   ["rtp: { ports: 30-20 }", "a rising range"],
   ["rtp: { ports: 2-65536 }", "from 1 to 65535"],
   ["rtp: 5", 'rtp: expected a mapping with the keys address, ports, found "5"'],
-  ["admin: { listen: 8080 }", "expected HOST:PORT, found"],
+  ["admin: { listen: localhost }", "expected HOST:PORT, found"],
   ["admin: { listen: '::1:8080' }", "in brackets"],
   ["admin: { listen: 127.0.0.256:80 }", "a valid host name or IP address"],
   ["admin: { listen: h:65536 }", "a port from 0 to 65535"],

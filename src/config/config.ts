@@ -2,7 +2,7 @@
 
 import type { Endpoint } from "../core/call/party.js";
 import type { ModemSettings } from "../core/negotiation/modems.js";
-import type { SipSettings } from "../core/routing/peer-options.js";
+import type { Secret, SipSettings } from "../core/routing/peer-options.js";
 import type { MobileNumber, Route, SipPeer, Subscriber, Trunk } from "../core/routing/route.js";
 
 export interface Config {
@@ -13,7 +13,7 @@ export interface Config {
     readonly address: string;
     readonly ports: { readonly first: number; readonly last: number };
   };
-  readonly admin: { readonly listen: Endpoint } | undefined;
+  readonly admin: { readonly listen: Endpoint; readonly token?: Secret } | undefined;
   readonly records: string | undefined;
   readonly trunks: readonly Trunk[];
   readonly routes: readonly Route[];

@@ -7,7 +7,8 @@ import { isPattern } from "../core/routing/find-route.js";
 import { parseFormat } from "../core/routing/format.js";
 import type { SipAddress, SipPeer } from "../core/routing/route.js";
 import { parseDataBearer, parseStoredBearer } from "../core/routing/stored-bearer.js";
-import { mediaAddress, parseEndpoint, portRange, tcpListener } from "./addresses.js";
+import { mediaAddress, portRange, tcpListener } from "./addresses.js";
+import { adminListener, adminToken, DEFAULT_ADMIN_LISTENER } from "./admin-keys.js";
 import type { Config } from "./config.js";
 import {
   list,
@@ -19,6 +20,7 @@ import {
   problemsOf,
   scalar,
   section,
+  unquoted,
   withDefault,
   withRule,
   withShortForm,
@@ -144,7 +146,10 @@ export function configKeys(input: unknown, folder: string) {
       address: withDefault(scalar(mediaAddress), "127.0.0.1"),
       ports: withDefault(scalar(portRange), { first: 20000, last: 29999 }),
     }),
-    admin: section({ listen: optional(scalar((text) => parseEndpoint(text, "HOST:PORT", "listener"))) }),
+    admin: section({
+      listen: optional(scalar(adminListener)),
+      token: optional(unquoted(adminToken(folder))),
+    }),
     records: optional(scalar(filePath(folder))),
     trunks: named(trunkKeys(folder)),
     groups: mapping(oneOrList(withShortForm(member, "trunk"))),
@@ -182,7 +187,7 @@ export function decodeSchema(input: unknown, folder: string): E.Either<Problem[]
     mobile: { ...config.mobile, peers },
     trunks,
     sip: { ...sip, listen: listen.length === 0 && needsUdp ? [DEFAULT_SIP_LISTENER] : listen },
-    admin: admin.listen && { ...admin, listen: admin.listen },
+    admin: (admin.listen ?? admin.token) && { ...admin, listen: admin.listen ?? DEFAULT_ADMIN_LISTENER },
     records,
     routes: routes.map((entry) => ({
       ...entry,

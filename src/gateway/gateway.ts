@@ -2,7 +2,6 @@
 
 import type { Logger } from "pino";
 import { CAUSE } from "../../codecs/cause.js";
-import { Metrics, type GatewayStatus } from "../admin/metrics.js";
 import { RecordFile } from "../admin/records.js";
 import { openAdminServer } from "../admin/server.js";
 import type { Config } from "../config/index.js";
@@ -13,6 +12,7 @@ import { MediaPool } from "../media/pool.js";
 import { MnccClient } from "../signalling/mncc/index.js";
 import { NumberPort } from "../signalling/port.js";
 import { SipSide } from "../signalling/sip/index.js";
+import { Monitor } from "./monitor.js";
 import { Switchboard } from "./switchboard.js";
 
 export interface Gateway {
@@ -35,15 +35,14 @@ export async function openGateway(config: Config, log: Logger): Promise<Gateway>
   };
 
   try {
-    let status = (): GatewayStatus => ({ problem: "The gateway is starting.", calls: 0, modems: 0 });
-    const metrics = new Metrics(() => status());
+    const monitor = keep(new Monitor());
     const records =
       config.records === undefined ? undefined : keep(await RecordFile.open(config.records, log));
-    const admin = config.admin && keep(await openAdminServer(config.admin.listen, () => status(), metrics));
+    const admin = config.admin && keep(await openAdminServer(config.admin, monitor, log));
     const media = keep(await MediaPool.open(config.rtp, config.media.workers, log));
 
     const onRecord = (record: CallRecord): void => {
-      metrics.count(record);
+      monitor.metrics.count(record);
       records?.write(record);
     };
     const dial = (request: Dial, listener: PartyListener): Party =>
@@ -81,11 +80,8 @@ export async function openGateway(config: Config, log: Logger): Promise<Gateway>
     if (adminUrl !== undefined) log.info(`The admin port is ${adminUrl}`);
     let closing: Promise<void> | undefined;
     let draining = false;
-    status = () => ({
-      problem: closing || draining ? SHUTTING_DOWN.reason : mncc?.problem,
-      calls: switchboard.calls,
-      modems: switchboard.modemsInUse,
-    });
+    const problem = (): string | undefined => (closing || draining ? SHUTTING_DOWN.reason : mncc?.problem);
+    monitor.watch({ switchboard, media, sip, mncc, records, problem });
     const drain = (): Promise<void> => {
       draining = true;
       if (switchboard.calls > 0) log.info(`Draining: the running calls have up to ${config.drain} s to end.`);

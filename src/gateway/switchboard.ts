@@ -11,7 +11,10 @@ import type { Policy } from "../core/call/policy.js";
 import type { CallRecord } from "../core/call/record.js";
 import type { Call, CallEvent, Effect, Transition } from "../core/call/types.js";
 import type { Side } from "../core/circuit/circuit.js";
+import type { InspectEvent } from "../core/pipeline/inspection.js";
 import type { MediaPool } from "../media/pool.js";
+import { CallLog } from "./call-log.js";
+import { Inspector, type Answer } from "./inspector.js";
 import type { CallObserver } from "./observer.js";
 
 export interface SwitchboardParts {
@@ -33,14 +36,23 @@ interface Entry {
 }
 
 export class Switchboard {
+  readonly callLog = new CallLog();
+
   private readonly entries = new Map<string, Entry>();
   private readonly onIdle: (() => void)[] = [];
+  private readonly inspector: Inspector;
+  private readonly observers: readonly CallObserver[];
 
   constructor(
     private policy: Policy,
     private parts: SwitchboardParts,
   ) {
-    parts.media.listener = (id, event) => this.dispatch(id, { from: "media", event });
+    this.inspector = new Inspector(parts.media);
+    this.observers = [this.callLog, this.inspector, ...(parts.observers ?? [])];
+    parts.media.listener = (id, event) => {
+      if (event.type === "inspected" || event.type === "heard") this.inspector.answered(id, event);
+      else this.dispatch(id, { from: "media", event });
+    };
   }
 
   get calls(): number {
@@ -51,6 +63,10 @@ export class Switchboard {
     let count = 0;
     for (const { call } of this.entries.values()) if (holdsModem(call)) count++;
     return count;
+  }
+
+  get limits(): { readonly maxCalls: number | undefined; readonly modems: number } {
+    return { maxCalls: this.parts.maxCalls, modems: this.policy.modems.size };
   }
 
   /** Why no call would be taken now, if that is so. */
@@ -78,6 +94,16 @@ export class Switchboard {
     return (event) => this.dispatch(id, { from: side, event });
   }
 
+  hangUp(id: string, cause: Cause): void {
+    this.dispatch(id, { from: "gateway", event: { type: "hang-up", cause } });
+  }
+
+  /** Gives undefined unless the call has media and its worker answers. */
+  async ask<Type extends InspectEvent["type"]>(id: string, type: Type): Promise<Answer<Type>> {
+    const call = this.entries.get(id)?.call;
+    return call?.local && call.phase.name !== "closing" ? this.inspector.ask(id, type) : undefined;
+  }
+
   /** For new calls. A running one keeps the policy that admitted it. */
   reconfigure(policy: Policy, maxCalls: number | undefined): void {
     this.policy = { ...policy, closed: this.policy.closed };
@@ -99,13 +125,12 @@ export class Switchboard {
   /** Clears every call and refuses new ones. Call control bounds how long that takes. */
   async close(cause: Cause): Promise<void> {
     this.policy = { ...this.policy, closed: cause };
-    for (const id of [...this.entries.keys()])
-      this.dispatch(id, { from: "gateway", event: { type: "hang-up", cause } });
+    for (const id of [...this.entries.keys()]) this.hangUp(id, cause);
     if (this.entries.size > 0) await new Promise<void>((resolve) => this.onIdle.push(resolve));
   }
 
   private joined(call: Call, side: Side, party: Party): void {
-    for (const observer of this.parts.observers ?? []) observer.joined?.(call, side, party);
+    for (const observer of this.observers) observer.joined?.(call, side, party);
   }
 
   private dispatch(id: string, event: CallEvent): void {
@@ -126,14 +151,14 @@ export class Switchboard {
 
   private apply(entry: Entry, [call, effects]: Transition): void {
     entry.call = call;
-    for (const observer of this.parts.observers ?? []) observer.changed?.(call);
+    for (const observer of this.observers) observer.changed?.(call);
     for (const effect of effects) {
       try {
         this.perform(entry, effect);
       } catch (error) {
         entry.log.error({ err: error }, `The effect "${effect.type}" failed.`);
         const cause = { value: CAUSE.temporaryFailure, reason: `The gateway failed: ${String(error)}` };
-        this.dispatch(call.id, { from: "gateway", event: { type: "hang-up", cause } });
+        this.hangUp(call.id, cause);
       }
     }
   }
@@ -166,6 +191,7 @@ export class Switchboard {
         break;
       case "progress":
         entry.log.info(effect.text);
+        this.callLog.noted(id, effect.text);
         break;
       case "record":
         this.finish(entry, effect.record);
@@ -183,7 +209,7 @@ export class Switchboard {
       if (left > 0) log.warn(`${left} characters for the ${side} side were not delivered`);
     }
     this.parts.onRecord(record);
-    for (const observer of this.parts.observers ?? []) observer.ended?.(record);
+    for (const observer of this.observers) observer.ended?.(record);
     for (const party of Object.values(parties)) party.finished?.();
   }
 }

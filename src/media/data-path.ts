@@ -1,7 +1,7 @@
 /** The data phase of a call: its two legs and the circuit between them. */
 
 import type { Dsp } from "../../dsp/modem.js";
-import { createCircuit, type CircuitEnd, type Side } from "../core/circuit/circuit.js";
+import { createCircuit, type Circuit, type CircuitEnd, type Side } from "../core/circuit/circuit.js";
 import type { Leg, StreamLeg } from "../core/legs/leg.js";
 import { Bridge } from "../core/pipeline/bridge.js";
 import type { DataPlan, LegPlan, MediaEvent } from "../core/pipeline/plan.js";
@@ -10,6 +10,7 @@ import { HostLeg } from "./host-leg.js";
 
 export class DataPath {
   readonly bridge: Bridge;
+  readonly circuit: Circuit;
   readonly streamLegs: Partial<Record<Side, StreamLeg>> = {};
   /** The fixed leg, if it is a host's. */
   host: HostLeg | undefined;
@@ -21,7 +22,7 @@ export class DataPath {
     private readonly dsp: Dsp,
     private readonly emit: (event: MediaEvent) => void,
   ) {
-    const circuit = createCircuit(plan.format, plan.synchronous);
+    const circuit = (this.circuit = createCircuit(plan.format, plan.synchronous));
     this.legs = {
       mobile: this.createLeg("mobile", plan.mobile, circuit.mobile),
       fixed: this.createLeg("fixed", plan.fixed, circuit.fixed),

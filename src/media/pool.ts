@@ -22,6 +22,8 @@ interface Member {
 
 export class MediaPool {
   listener: MediaListener = () => undefined;
+  /** Workers that have died. */
+  deaths = 0;
 
   private readonly members = new Set<Member>();
   private readonly owners = new Map<string, Member>();
@@ -47,6 +49,14 @@ export class MediaPool {
       throw error;
     }
     return pool;
+  }
+
+  /** The running workers, each with the milliseconds that it has been busy and idle. */
+  get workers(): { id: number; calls: number; active: number; idle: number }[] {
+    return [...this.members].map(({ worker, calls }) => {
+      const { active, idle } = worker.performance.eventLoopUtilization();
+      return { id: worker.threadId, calls: calls.size, active, idle };
+    });
   }
 
   command(call: string, command: MediaCommand): void {
@@ -96,6 +106,7 @@ export class MediaPool {
   private replace(member: Member, portOffset: number): void {
     this.members.delete(member);
     if (this.closed) return;
+    this.deaths++;
     for (const call of member.calls) {
       this.owners.delete(call);
       this.fail(call, "The call's media worker died.");

@@ -8,6 +8,7 @@ import type { MediaCommand, MediaEvent, MediaPlan, SideReport } from "../core/pi
 import { BLOCK_MS } from "../core/rtp/block.js";
 import { ChannelRecogniser } from "../core/v110/recogniser.js";
 import { DataPath } from "./data-path.js";
+import { inspect, listen } from "./inspect.js";
 import type { PortAllocator } from "./port-allocator.js";
 import { RtpSocket } from "./rtp-socket.js";
 import { StageSwitch } from "./stage-switch.js";
@@ -70,6 +71,12 @@ export class Session implements Ticked {
         this.path?.drain(command.left);
         break;
       }
+      case "inspect":
+        this.emit(inspect(this.path, (side) => this.report(side)));
+        break;
+      case "listen":
+        listen(this.stages, this.resources.dsp, this.emit);
+        break;
       case "close":
         this.close();
     }

@@ -2,6 +2,7 @@
 
 import type { Codec } from "../core/call/party.js";
 import type { OctetSink, OctetSource } from "../core/rtp/block.js";
+import type { SignalTap } from "./signal-tap.js";
 
 export type Stage = OctetSink & Partial<OctetSource> & { useCodec?(codec: Codec): void };
 
@@ -9,8 +10,11 @@ export type Stage = OctetSink & Partial<OctetSource> & { useCodec?(codec: Codec)
 const IDLE = 0xff;
 
 export class StageSwitch implements OctetSink, OctetSource {
+  codec: Codec = "CLEARMODE";
+  /** Set for a moment when an operator looks at the signal. */
+  tap: SignalTap | undefined;
+
   private stage: Stage | undefined;
-  private codec: Codec = "CLEARMODE";
 
   select(stage: Stage | undefined): void {
     this.stage = stage;
@@ -23,7 +27,8 @@ export class StageSwitch implements OctetSink, OctetSource {
   }
 
   receive(octets: Uint8Array, start: number, end: number): void {
-    this.stage?.receive(octets, start, end);
+    if (this.tap) this.tap.receive(this.stage, octets, start, end);
+    else this.stage?.receive(octets, start, end);
   }
 
   gap(octets: number): void {
@@ -33,5 +38,6 @@ export class StageSwitch implements OctetSink, OctetSource {
   transmit(block: Uint8Array): void {
     if (this.stage?.transmit) this.stage.transmit(block);
     else block.fill(IDLE);
+    this.tap?.transmitted(block);
   }
 }

@@ -7,6 +7,7 @@ import type { Side } from "../circuit/circuit.js";
 import type { LegReport } from "../legs/leg.js";
 import type { Host, HostParity } from "../routing/route.js";
 import type { RtpReport } from "../rtp/stream.js";
+import type { InspectCommand, InspectEvent } from "./inspection.js";
 import type { StreamPlan } from "./stream-leg.js";
 
 export interface HostPlan extends Host {
@@ -40,6 +41,7 @@ export type MediaCommand =
   | { readonly type: "start" }
   /** A party has left: deliver what it sent. */
   | { readonly type: "drain"; readonly left: Side }
+  | InspectCommand
   | { readonly type: "close" };
 
 /** Our RTP address on each side that has one. */
@@ -59,6 +61,7 @@ export type MediaEvent =
     }
   | { readonly type: "failed"; readonly cause: Cause }
   | { readonly type: "drained" }
+  | InspectEvent
   /** The last event. There is no report if the worker died. */
   | { readonly type: "closed"; readonly report?: MediaReport };
 

@@ -1,0 +1,19 @@
+/** What the admin port may know of the gateway, and do to it. */
+
+import type { CallDetail, CallList, CallSignal, Outcome, Status } from "./view/types.js";
+
+export interface CallQuery {
+  readonly outcomes: readonly Outcome[];
+  /** Part of the calling or called number, or the start of an identifier or IMSI. */
+  readonly number: string;
+  readonly limit: number;
+}
+
+export interface GatewayView {
+  status(): Status;
+  calls(query: CallQuery): CallList;
+  /** This and `signal` give undefined for an unknown call. */
+  call(id: string): Promise<CallDetail | undefined>;
+  signal(id: string): Promise<CallSignal | undefined>;
+  hangUp(id: string, client: string): "clearing" | "ended" | "unknown";
+}

@@ -1,0 +1,28 @@
+/** The values under `admin`. */
+
+import * as E from "fp-ts/lib/Either.js";
+import type { Endpoint } from "../core/call/party.js";
+import type { Secret } from "../core/routing/peer-options.js";
+import { parseEndpoint } from "./addresses.js";
+import type { Parser } from "./decoders.js";
+import { password } from "./secrets.js";
+
+export const DEFAULT_ADMIN_LISTENER: Endpoint = { address: "127.0.0.1", port: 8080 };
+
+/** A port alone is on loopback. */
+export const adminListener: Parser<Endpoint> = (text) =>
+  parseEndpoint(
+    /^\d+$/.test(text) ? `${DEFAULT_ADMIN_LISTENER.address}:${text}` : text,
+    "HOST:PORT",
+    "listener",
+  );
+
+/** It travels in an HTTP header. */
+export function adminToken(folder: string): Parser<Secret> {
+  return (text) =>
+    E.flatMap(
+      E.mapLeft((expected: string) => expected.replace("password", "token"))(password(folder)(text)),
+      (token) =>
+        /^[!-~]+$/.test(token()) ? E.right(token) : E.left("a token of ASCII characters with no space"),
+    );
+}
