@@ -81,7 +81,8 @@ function peerSection(folder: string, more: Record<string, Decoder<unknown>>): De
   });
 }
 
-export const mscKeys = (folder: string): Decoder<Keys<SipPeer>> => peerSection(folder, {});
+export const mscKeys = (folder: string): Decoder<Keys<SipPeer>> =>
+  peerSection(folder, { nmt: optional(oneOf(true, false)) });
 
 export function trunkKeys(folder: string): Decoder<Keys<Trunk>> {
   return peerSection(folder, {
