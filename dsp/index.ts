@@ -3,6 +3,7 @@ import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import type { Dsp, ModemOptions } from "./modem.js";
 import { checkOptions } from "./modulations.js";
+import { WasmFfskDemodulator, WasmFfskModulator } from "./wasm-ffsk.js";
 import { WasmModem, WasmReceiver } from "./wasm-modem.js";
 import { compile, type DspModule, WasmInstance } from "./wasm.js";
 
@@ -46,5 +47,7 @@ export function createDsp(module: DspModule): Dsp {
       }
       return new Float32Array(exports.memory.buffer, address, 2 * count);
     },
+    createFfskModulator: (levelDbm0) => new WasmFfskModulator(wasm, levelDbm0),
+    createFfskDemodulator: () => new WasmFfskDemodulator(wasm),
   };
 }

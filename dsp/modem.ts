@@ -1,5 +1,7 @@
 /** What every modem looks like from outside. Audio is 8000 samples a second on the 16-bit scale. */
 
+import type { FfskDemodulator, FfskModulator } from "./ffsk.js";
+
 /** Takes up to 24 bits at a time, the earliest in bit 0. */
 export interface BitSink {
   putBits(bits: number, count: number): void;
@@ -111,4 +113,6 @@ export interface Dsp {
   createListener(options: ModemOptions): ModemReceiver;
   /** Up to 320 equalised symbols of the receivers that `work` runs: pairs with a mean power of 1, valid until the next call. */
   symbolsDuring(work: () => void): Float32Array;
+  createFfskModulator(levelDbm0: number): FfskModulator;
+  createFfskDemodulator(): FfskDemodulator;
 }

@@ -1,7 +1,7 @@
 /** The interfaces of modem.ts over objects in a WASM instance. Nothing here allocates per block. */
 import type { BitSink, BitSource, Modem, ModemPhase, ModemReceiver, Modulation } from "./modem.js";
 import { MODULATIONS } from "./modulations.js";
-import { BLOCK, type WasmInstance } from "./wasm.js";
+import { BLOCK, WasmObject } from "./wasm.js";
 
 /** In the order of `Phase` in assembly/common/modem.ts. */
 const PHASES: readonly ModemPhase[] = [
@@ -25,22 +25,7 @@ const LONGEST_FSK_GAP = 16_000;
 const LONGEST_GAP = 60 * 8000;
 const MAX_CLOCK_PPM = 200;
 
-export class WasmReceiver implements ModemReceiver {
-  private address: number;
-
-  constructor(
-    protected readonly wasm: WasmInstance,
-    object: number,
-  ) {
-    this.address = wasm.retain(object);
-  }
-
-  /** The memory of a closed modem may already belong to another call. */
-  protected get object(): number {
-    if (this.address === 0) throw new Error("The modem is closed");
-    return this.address;
-  }
-
+export class WasmReceiver extends WasmObject implements ModemReceiver {
   get carrier(): boolean {
     return this.wasm.exports.hasCarrier(this.object) !== 0;
   }
@@ -80,11 +65,6 @@ export class WasmReceiver implements ModemReceiver {
     for (let left = Math.min(count, longest); left > 0; left -= BLOCK) {
       this.deliver(this.wasm.exports.gap(this.object, Math.min(left, BLOCK)), sink);
     }
-  }
-
-  close(): void {
-    if (this.address !== 0) this.wasm.release(this.address);
-    this.address = 0;
   }
 
   private deliver(count: number, sink: BitSink): void {

@@ -44,6 +44,18 @@ interface Exports {
   retrains(modem: number): number;
   bitsWanted(modem: number, overspeed: boolean, clockPpm: number): number;
   transmit(modem: number, bitCount: number): void;
+  createFfskModulator(dbm0: number): number;
+  ffskModulate(modulator: number, count: number, bits: number, offset: number): void;
+  createFfskSearch(): number;
+  /** Returns the number of sync words found. */
+  ffskSearch(search: number, count: number): number;
+  ffskFoundAddress(): number;
+  ffskCarrier(search: number): number;
+  /** The next three give its results. */
+  ffskDemodulate(search: number, time: number, bits: number, sureBits: number): void;
+  ffskRatiosAddress(): number;
+  ffskLateness(index: number): number;
+  ffskLevelDbm0(): number;
 }
 
 export const BLOCK = 160;
@@ -67,6 +79,9 @@ export class WasmInstance {
   bits = new Int32Array(0);
   /** The bits to send, likewise. */
   source = new Int32Array(0);
+  /** The FFSK sync words of the last block, and the symbols last demodulated. */
+  found = new Float64Array(0);
+  ratios = new Float32Array(0);
   private released = 0;
 
   constructor(module: DspModule) {
@@ -80,6 +95,8 @@ export class WasmInstance {
       this.audio = new Int16Array(buffer, this.exports.audioAddress(), BLOCK);
       this.bits = new Int32Array(buffer, this.exports.bitsAddress());
       this.source = new Int32Array(buffer, this.exports.sourceAddress());
+      this.found = new Float64Array(buffer, this.exports.ffskFoundAddress());
+      this.ratios = new Float32Array(buffer, this.exports.ffskRatiosAddress());
     }
     return this.exports.__pin(object);
   }
@@ -87,5 +104,28 @@ export class WasmInstance {
   release(object: number): void {
     this.exports.__unpin(object);
     if (++this.released % RELEASES_PER_COLLECTION === 0) this.exports.__collect();
+  }
+}
+
+/** An object in an instance, which lives until it is closed. */
+export class WasmObject {
+  private address: number;
+
+  constructor(
+    protected readonly wasm: WasmInstance,
+    object: number,
+  ) {
+    this.address = wasm.retain(object);
+  }
+
+  /** The memory of a closed modem may already belong to another call. */
+  protected get object(): number {
+    if (this.address === 0) throw new Error("The modem is closed");
+    return this.address;
+  }
+
+  close(): void {
+    if (this.address !== 0) this.wasm.release(this.address);
+    this.address = 0;
   }
 }

@@ -9,6 +9,9 @@ import { Modem } from "./common/modem";
 import { Receiver } from "./common/receiver";
 import { Settings } from "./common/settings";
 import { BLOCK } from "./common/units";
+import { demodulate } from "./ffsk/demodulator";
+import { FfskModulator } from "./ffsk/modulator";
+import { FOUND, SyncSearch } from "./ffsk/search";
 import { createListener, createModem } from "./pool";
 
 export { closeScope, openScope } from "./common/scope";
@@ -92,4 +95,38 @@ export function bitsWanted(modem: Modem, overspeed: bool, clockPpm: f64): i32 {
 export function transmit(modem: Modem, bitCount: i32): void {
   offerBits(bitCount);
   modem.transmit(AUDIO);
+}
+
+export {
+  lateness as ffskLateness,
+  levelDbm0 as ffskLevelDbm0,
+  ratiosAddress as ffskRatiosAddress,
+} from "./ffsk/demodulator";
+
+export function ffskFoundAddress(): usize {
+  return FOUND;
+}
+
+export function createFfskModulator(dbm0: f64): FfskModulator {
+  return new FfskModulator(dbm0);
+}
+
+export function ffskModulate(modulator: FfskModulator, count: i32, bits: i32, offset: i32): void {
+  modulator.play(AUDIO, count, bits, offset);
+}
+
+export function createFfskSearch(): SyncSearch {
+  return new SyncSearch();
+}
+
+export function ffskSearch(search: SyncSearch, count: i32): i32 {
+  return search.receive(AUDIO, count);
+}
+
+export function ffskCarrier(search: SyncSearch): bool {
+  return search.hasCarrier();
+}
+
+export function ffskDemodulate(search: SyncSearch, time: f64, bits: i32, sureBits: i32): void {
+  demodulate(search.history, <i64>time, bits, sureBits);
 }
