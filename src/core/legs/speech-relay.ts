@@ -1,9 +1,10 @@
-/** The speech phase of a call that has data too (09.07 9.3.1.1): G.711 from each side to the other. */
+/** G.711 from each side to the other: the speech phase of a call that has data too (09.07 9.3.1.1), or NMT speech. */
 
 import { decodeG711, encodeG711, type G711Law } from "../../../codecs/g711.js";
 import type { Codec } from "../call/party.js";
 import type { Side } from "../circuit/circuit.js";
 import { BLOCK_OCTETS, type OctetSink, type OctetSource } from "../rtp/block.js";
+import { PushButtons } from "./push-buttons.js";
 
 /** Covers ordinary jitter. */
 const PRIMING_SAMPLES = 3 * BLOCK_OCTETS;
@@ -11,6 +12,8 @@ const PRIMING_SAMPLES = 3 * BLOCK_OCTETS;
 const CAPACITY = 16 * BLOCK_OCTETS;
 
 class Playout {
+  readonly buttons = new PushButtons();
+
   private readonly ring = new Int16Array(CAPACITY);
   private head = 0;
   private length = 0;
@@ -44,8 +47,17 @@ export class SpeechLeg implements OctetSink, OctetSource {
     private readonly toParty: Playout,
   ) {}
 
-  useCodec(codec: Codec): void {
+  useCodec(codec: Codec, eventType?: number): void {
     if (codec !== "CLEARMODE") this.law = codec;
+    this.toParty.buttons.payloadType = eventType;
+  }
+
+  key(key: string): void {
+    this.fromParty.buttons.press(key);
+  }
+
+  amend(packet: Uint8Array): Uint8Array {
+    return this.toParty.buttons.amend(packet);
   }
 
   receive(octets: Uint8Array, start: number, end: number): void {
@@ -61,6 +73,7 @@ export class SpeechLeg implements OctetSink, OctetSource {
 
   transmit(block: Uint8Array): void {
     this.toParty.take(this.samples);
+    this.toParty.buttons.transmit(this.samples);
     encodeG711(this.law, this.samples, block);
   }
 }

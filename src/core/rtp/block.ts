@@ -14,4 +14,6 @@ export interface OctetSink {
 export interface OctetSource {
   /** Fills the next block. */
   transmit(block: Uint8Array): void;
+  /** Sees the packet made of that block, and may give another to send in its place. */
+  amend?(packet: Uint8Array): Uint8Array;
 }

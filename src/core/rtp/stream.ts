@@ -89,7 +89,7 @@ export class RtpStream {
     while (this.deadline <= now) {
       this.stage.transmit(this.block);
       writeRtpHeader(this.packet, this.header);
-      this.send(this.packet);
+      this.send(this.stage.amend?.(this.packet) ?? this.packet);
       this.sent++;
       this.header.sequence = (this.header.sequence + 1) & 0xffff;
       this.header.timestamp = (this.header.timestamp + BLOCK_OCTETS) >>> 0;
