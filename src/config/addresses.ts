@@ -98,10 +98,6 @@ export const subnet = shaped<Subnet>(textShape(String.raw`${IP_ADDRESS}(/\d+)?`)
     : E.left("an IP address or a network, such as 192.0.2.0/24");
 });
 
-export const httpListener = shaped(textShape(HOST_PORT), (text) =>
-  parseEndpoint(text, "HOST:PORT", "listener"),
-);
-
 export const tcpListener = shaped<Endpoint>(textShape(`(${schemes("tcp")})?${HOST_PORT}`), (text) => {
   const { scheme, rest } = splitScheme(text);
   return parseEndpoint(scheme === "tcp" ? rest : text, "tcp:HOST:PORT", "listener");

@@ -3,19 +3,21 @@
 import * as E from "fp-ts/lib/Either.js";
 import type { Endpoint } from "../core/call/party.js";
 import type { Secret } from "../core/routing/peer-options.js";
-import { parseEndpoint } from "./addresses.js";
-import type { Parser } from "./decoders.js";
+import { HOST_PORT, parseEndpoint } from "./addresses.js";
+import { shaped, type Parser } from "./decoders.js";
 import { password } from "./secrets.js";
+import { anyOf, integerShape, textShape } from "./shapes.js";
 
 export const DEFAULT_ADMIN_LISTENER: Endpoint = { address: "127.0.0.1", port: 8080 };
 
 /** A port alone is on loopback. */
-export const adminListener: Parser<Endpoint> = (text) =>
+export const adminListener = shaped(anyOf(textShape(HOST_PORT), integerShape(0, 65_535)), (text) =>
   parseEndpoint(
     /^\d+$/.test(text) ? `${DEFAULT_ADMIN_LISTENER.address}:${text}` : text,
     "HOST:PORT",
     "listener",
-  );
+  ),
+);
 
 /** It travels in an HTTP header. */
 export function adminToken(folder: string): Parser<Secret> {
