@@ -6,8 +6,8 @@ import { seededRandom } from "../line.js";
 import { FadingPath } from "./radio-fading.js";
 
 const DEFAULT_DBUV = 40;
-/** Against a base station's, by power level. The steps of 10 dB are unverified. */
-const MOBILE_POWER_DB = [-20, -10, 0, 0];
+/** By power level. 450-1 4.3.3.1 has one high level and 900-5 3.1.2a1H two. The steps of 10 dB are unverified. */
+const MOBILE_POWER_DB = { 450: [-20, -10, -10, 0], 900: [-20, -10, 0, 0] } as const;
 /** A weaker carrier opens no squelch and stops no scan. */
 export const SENSITIVITY_DBUV = -4;
 const SILENCE = new Int16Array(BLOCK_OCTETS);
@@ -110,7 +110,7 @@ export class Radio {
   }
 
   private uplinkLevel(station: string, mobile: RadioMobile | undefined): number {
-    return mobile ? this.levelOf(station, mobile) + MOBILE_POWER_DB[mobile.power]! : -Infinity;
+    return mobile ? this.levelOf(station, mobile) + MOBILE_POWER_DB[this.system][mobile.power]! : -Infinity;
   }
 
   private heardBy(mobile: RadioMobile, channel: number): Transceiver | undefined {

@@ -1,0 +1,93 @@
+/** The base station's end of a line that is a G.711 RTP stream. */
+
+import { randomInt } from "node:crypto";
+import type { Socket } from "node:dgram";
+import { decodeG711, encodeG711, type G711Law } from "../../../codecs/g711.js";
+import { RTP_HEADER_OCTETS, writeRtpHeader, type RtpHeader } from "../../../codecs/rtp.js";
+import type { Endpoint } from "../../core/call/party.js";
+import { BLOCK_OCTETS, type OctetSink } from "../../core/rtp/block.js";
+import { RtpReceiver } from "../../core/rtp/receiver.js";
+
+const PAYLOAD_TYPES = { PCMU: 0, PCMA: 8 } as const;
+/** Four seconds. What comes beyond them is lost. */
+const MAX_SAMPLES = 200 * BLOCK_OCTETS;
+/** After so long without a packet, nothing waits for this line. */
+const DEAD_MS = 1000;
+
+export class RtpLine implements OctetSink {
+  private readonly receiver: RtpReceiver;
+  private readonly header: RtpHeader;
+  private readonly waiting = new Int16Array(MAX_SAMPLES);
+  private length = 0;
+  private heardAt = -Infinity;
+
+  /** Without `exchange`, it sends to where the first packet came from. */
+  constructor(
+    private readonly socket: Socket,
+    private readonly law: G711Law,
+    private exchange: Endpoint | undefined,
+    onPacket: () => void,
+  ) {
+    const payloadType = PAYLOAD_TYPES[law];
+    this.receiver = new RtpReceiver(payloadType, this);
+    this.header = { payloadType, marker: false, sequence: 0, timestamp: 0, ssrc: randomInt(2 ** 32) };
+    // A failed send is a lost packet.
+    socket.on("error", () => undefined);
+    socket.on("message", (datagram, { address, port }) => {
+      const now = performance.now();
+      if (!this.receiver.datagram(datagram, now)) return;
+      this.exchange ??= { address, port };
+      this.heardAt = now;
+      onPacket();
+    });
+  }
+
+  get local(): Endpoint {
+    return this.socket.address();
+  }
+
+  get hasBlock(): boolean {
+    return this.length >= BLOCK_OCTETS;
+  }
+
+  /** The exchange is sending. */
+  alive(now: number): boolean {
+    this.receiver.poll(now);
+    return now - this.heardAt < DEAD_MS;
+  }
+
+  receive(octets: Uint8Array, start: number, end: number): void {
+    const count = Math.min(end - start, MAX_SAMPLES - this.length);
+    decodeG711(this.law, octets.subarray(start), this.waiting.subarray(this.length), count);
+    this.length += count;
+  }
+
+  gap(octets: number): void {
+    const end = Math.min(MAX_SAMPLES, this.length + octets);
+    this.waiting.fill(0, this.length, end);
+    this.length = end;
+  }
+
+  /** The next block, or silence. */
+  read(block: Int16Array): void {
+    if (!this.hasBlock) return void block.fill(0);
+    block.set(this.waiting.subarray(0, BLOCK_OCTETS));
+    this.waiting.copyWithin(0, BLOCK_OCTETS, this.length);
+    this.length -= BLOCK_OCTETS;
+  }
+
+  write(block: Int16Array): void {
+    const { header, exchange } = this;
+    if (!exchange) return;
+    const packet = Buffer.allocUnsafe(RTP_HEADER_OCTETS + BLOCK_OCTETS);
+    writeRtpHeader(packet, header);
+    encodeG711(this.law, block, packet.subarray(RTP_HEADER_OCTETS));
+    this.socket.send(packet, exchange.port, exchange.address);
+    header.sequence = (header.sequence + 1) & 0xffff;
+    header.timestamp = (header.timestamp + BLOCK_OCTETS) >>> 0;
+  }
+
+  close(): void {
+    this.socket.close();
+  }
+}

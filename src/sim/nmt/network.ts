@@ -1,0 +1,104 @@
+/** Base stations and mobiles on real time, with each channel on an RTP stream to an exchange. */
+
+import { createSocket, type Socket } from "node:dgram";
+import { once } from "node:events";
+import { isIPv6 } from "node:net";
+import type { G711Law } from "../../../codecs/g711.js";
+import type { NmtSystem } from "../../../codecs/nmt/values.js";
+import type { Dsp } from "../../../dsp/modem.js";
+import type { Endpoint } from "../../core/call/party.js";
+import { BLOCK_MS, BLOCK_OCTETS } from "../../core/rtp/block.js";
+import { openMediaSocket } from "../media-socket.js";
+import { BaseStationChannel } from "./base-station.js";
+import { RtpLine } from "./line-rtp.js";
+import { NmtMobile, type MobileOptions } from "./mobile.js";
+import { Radio } from "./radio.js";
+
+export interface ChannelOptions {
+  readonly station: string;
+  readonly number: number;
+  readonly codec?: G711Law;
+  /** The channel's `peer` in the exchange's configuration. By default a free port on loopback. */
+  readonly local?: Endpoint;
+  /** Its `listen`. By default where the exchange sends from. */
+  readonly exchange?: Endpoint;
+}
+
+export interface NetworkChannel {
+  readonly unit: BaseStationChannel;
+  readonly line: RtpLine;
+}
+
+async function bind(local: Endpoint | undefined): Promise<Socket> {
+  if (!local) return openMediaSocket("127.0.0.1");
+  const socket = createSocket(isIPv6(local.address) ? "udp6" : "udp4");
+  await once(socket.bind(local.port, local.address), "listening");
+  return socket;
+}
+
+/**
+ * It takes a step whenever every line has brought a block, so a busy machine delays the radio and does not
+ * damage it. While no line brings any, it runs on its own clock.
+ */
+export class NmtNetwork {
+  readonly radio: Radio;
+
+  private readonly channels: NetworkChannel[] = [];
+  private readonly mobiles: NmtMobile[] = [];
+  private readonly block = new Int16Array(BLOCK_OCTETS);
+  private readonly timer = setInterval(() => this.run(true), BLOCK_MS);
+
+  constructor(
+    private readonly dsp: Dsp,
+    system: NmtSystem,
+    seed?: number,
+  ) {
+    this.radio = new Radio(system, seed);
+  }
+
+  async addChannel({ station, number, codec, local, exchange }: ChannelOptions): Promise<NetworkChannel> {
+    const line = new RtpLine(await bind(local), codec ?? "PCMA", exchange, () => this.run(false));
+    const channel = { unit: new BaseStationChannel(this.dsp, this.radio, station, number), line };
+    this.channels.push(channel);
+    return channel;
+  }
+
+  addMobile(options: Omit<MobileOptions, "system">): NmtMobile {
+    const mobile = new NmtMobile(this.dsp, { ...options, system: this.radio.system });
+    this.radio.add(mobile);
+    this.mobiles.push(mobile);
+    return mobile;
+  }
+
+  close(): void {
+    clearInterval(this.timer);
+    for (const mobile of this.mobiles.splice(0)) {
+      mobile.handset?.connected?.(false);
+      mobile.close();
+    }
+    for (const { unit, line } of this.channels.splice(0)) {
+      line.close();
+      unit.close();
+    }
+  }
+
+  private run(tick: boolean): void {
+    const now = performance.now();
+    const alive = this.channels.filter(({ line }) => line.alive(now));
+    if (alive.length === 0 && tick) this.step();
+    while (alive.length > 0 && alive.every(({ line }) => line.hasBlock)) this.step();
+  }
+
+  private step(): void {
+    const { channels, block } = this;
+    for (const { unit, line } of channels) {
+      line.read(block);
+      unit.fromLine(block);
+    }
+    this.radio.step();
+    for (const { unit, line } of channels) {
+      unit.toLine(block);
+      line.write(block);
+    }
+  }
+}
