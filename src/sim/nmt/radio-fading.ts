@@ -40,7 +40,7 @@ export class FadingPath {
   }
 
   /** The gain in power of the next millisecond, whose mean is 1. */
-  private fade(kmPerHour: number): number {
+  fade(kmPerHour: number): number {
     const turn = (2 * Math.PI * 1000 * this.megahertz * kmPerHour) / LIGHT_KM_PER_HOUR;
     let real = 0;
     let imaginary = 0;
