@@ -5,7 +5,7 @@ import { decodeTrafficChannel, encodeChannel, hex } from "../../../codecs/nmt/va
 import type { Dsp } from "../../../dsp/modem.js";
 import { FfskReceiver } from "../../core/nmt/ffsk/receiver.js";
 import { BLOCK_MS, BLOCK_OCTETS } from "../../core/rtp/block.js";
-import { FrameSender } from "./line-sender.js";
+import { FrameSender, REPLY_DELAY } from "./line-sender.js";
 import { Transceiver, type Radio } from "./radio.js";
 
 /** The two limits of 4.5. Their levels and times are in Doc 450-4, so these are our own. */
@@ -21,6 +21,7 @@ export class BaseStationChannel {
 
   private readonly receiver: FfskReceiver;
   private readonly sender: FrameSender;
+  private replyAt = 0;
   private lineLoop = false;
   private testLoop = false;
   private suppressed = false;
@@ -38,7 +39,7 @@ export class BaseStationChannel {
     this.transceiver = new Transceiver(station, channel);
     radio.add(this.transceiver);
     this.sender = new FrameSender(dsp);
-    this.receiver = new FfskReceiver(dsp, { frame: ({ digits }) => this.obey(digits) });
+    this.receiver = new FfskReceiver(dsp, { frame: ({ digits, end }) => this.obey(digits, end) });
   }
 
   /** Before the radio's step. 4.6.8: a base station splits nothing out, so the mobile hears its orders too. */
@@ -73,8 +74,9 @@ export class BaseStationChannel {
   }
 
   /** 4.7.2.9 */
-  private obey(digits: string): void {
+  private obey(digits: string, end: number): void {
     if (digits.slice(6, 10) !== "F000") return;
+    this.replyAt = end + REPLY_DELAY;
     const [prefix, order] = [digits[3], digits[10]!];
     if (prefix === "F") this.activate(order);
     else if ((prefix === "3" || prefix === "5") && order === "F") this.measure(fieldsOf("21b", digits));
@@ -156,6 +158,6 @@ export class BaseStationChannel {
     const { sender, radio, transceiver } = this;
     // 4.3.3.1: between the exchange and a base station, N1 starts with 011.
     const channel = encodeChannel(radio.system, { number: transceiver.channel, power: 3 });
-    if (sender.waiting < MAX_WAITING) sender.send(writeFrame(type, { channel, ...fields }), 1, sender.now);
+    if (sender.waiting < MAX_WAITING) sender.send(writeFrame(type, { channel, ...fields }), 1, this.replyAt);
   }
 }

@@ -2,9 +2,10 @@
 
 import type { FrameType } from "../../../codecs/nmt/frame.js";
 import { LINE_SIGNAL, MOBILE_SIGNAL } from "../../../codecs/nmt/values.js";
+import { REPLY_DELAY } from "./line-sender.js";
 import { converse, identify, isIdentityRequest, obeyChannelOrder } from "./mobile-conversation.js";
 import { findTrafficChannel } from "./mobile-search.js";
-import { LONG_WAIT, ms, prefix, REPLY_DELAY, SHORT_WAIT, type Procedure, type Unit } from "./mobile-unit.js";
+import { LONG_WAIT, ms, prefix, SHORT_WAIT, type Procedure, type Unit } from "./mobile-unit.js";
 
 /** Test 3.5.1 */
 const [SEIZURE_ATTEMPTS, ADDRESS_WAIT] = [2, ms(30_000)];

@@ -15,12 +15,12 @@ import {
   LINE_SIGNAL,
   type NmtSystem,
 } from "../../../codecs/nmt/values.js";
-import { FRAME_SAMPLES, type FrameSender } from "./line-sender.js";
+import { FRAME_SAMPLES, REPLY_DELAY, type FrameSender } from "./line-sender.js";
 
 export const ms = (milliseconds: number): number => 8 * milliseconds;
 export const frames = (count: number): number => count * FRAME_SAMPLES;
-/** 4.4.1's T, T' and T''. */
-export const [LONG_WAIT, SHORT_WAIT, REPLY_DELAY] = [frames(8), frames(4), ms(30)];
+/** 4.4.1's T and T'. */
+export const [LONG_WAIT, SHORT_WAIT] = [frames(8), frames(4)];
 /** Test 3.4.1.1a: NMT-900 has a second clearing signal. */
 const CLEARING_WITH_TRANSFER = "D";
 const SHORTENED: readonly FrameType[] = ["10a", "10d", "11b"];
