@@ -34,7 +34,10 @@ describe("a simulated base station", () => {
     const { unit, exchange } = station();
     for (const [sent, reply] of ["FE", "32", "45", "AB", "CD", "01"]) {
       expect(exchange([order(sent)])).toEqual(runs(status(reply)));
-      expect([unit.transceiver.on, unit.transceiver.supervisory]).toEqual([sent !== "0", "34A".includes(sent)]);
+      expect([unit.transceiver.on, unit.transceiver.supervisory]).toEqual([
+        sent !== "0",
+        "34A".includes(sent),
+      ]);
     }
   });
 

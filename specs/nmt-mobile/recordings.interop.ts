@@ -8,7 +8,8 @@ import { Rig } from "./rig.js";
 
 const WAV_HEADER = 44;
 const entry = (name) => nmtRecordings().find(({ file }) => file === `${name}-clean.wav`);
-const kinds = (frames) => [...new Set(frames.map(({ digits }) => digits))].filter((digits) => /[^0]/.test(digits));
+const kinds = (frames) =>
+  [...new Set(frames.map(({ digits }) => digits))].filter((digits) => /[^0]/.test(digits));
 
 /** The recording has both channels in turn, so both carry all of it. */
 function play(ports, { file }) {
@@ -37,7 +38,9 @@ test.each([450, 900])("4.4.1.2: an NMT-%i mobile answers the recorded call", (sy
   rig.until(() => rig.mobile.ringing);
   rig.mobile.offHook();
   rig.run(3000);
-  expect(kinds(ports.flatMap(({ heard }) => heard))).toEqual(kinds(entry(`nmt${system}-mt-ms-to-mtx`).frames));
+  expect(kinds(ports.flatMap(({ heard }) => heard))).toEqual(
+    kinds(entry(`nmt${system}-mt-ms-to-mtx`).frames),
+  );
 });
 
 test.each([450, 900])("4.4.1.1: an NMT-%i mobile dials through the recorded exchange", (system) => {

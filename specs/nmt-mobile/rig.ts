@@ -71,14 +71,15 @@ export class Rig {
   }
 
   run(ms) {
-    for (const end = this.ms + ms; this.ms < end; ) this.step();
+    for (const end = this.ms + ms; this.ms < end;) this.step();
   }
 
   /** Gives how long it took. */
   until(done, limitMs = 10_000) {
     const start = this.ms;
     while (!done()) {
-      if (this.ms - start > limitMs) throw new Error(`Not within ${limitMs} ms, in ${this.mobile.state}: ${done}`);
+      if (this.ms - start > limitMs)
+        throw new Error(`Not within ${limitMs} ms, in ${this.mobile.state}: ${done}`);
       this.step();
     }
     return this.ms - start;

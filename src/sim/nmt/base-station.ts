@@ -1,9 +1,9 @@
 /** One channel of a simulated base station, between its line and its radio (Doc 450-1 4.4.2 and 4.5). */
 
 import { fieldsOf, writeFrame, type Fields, type FrameType } from "../../../codecs/nmt/frame.js";
-import { decodeTrafficChannel, encodeChannel, hex } from "../../../codecs/nmt/values.js";
+import { ACTIVATION, decodeTrafficChannel, encodeChannel, hex } from "../../../codecs/nmt/values.js";
 import type { Dsp } from "../../../dsp/modem.js";
-import { FfskReceiver } from "../../core/nmt/ffsk/receiver.js";
+import { FfskReceiver, type ReceivedFrame } from "../../core/nmt/ffsk/receiver.js";
 import { BLOCK_MS, BLOCK_OCTETS } from "../../core/rtp/block.js";
 import { FrameSender, REPLY_DELAY } from "./line-sender.js";
 import { Transceiver, type Radio } from "./radio.js";
@@ -39,7 +39,7 @@ export class BaseStationChannel {
     this.transceiver = new Transceiver(station, channel);
     radio.add(this.transceiver);
     this.sender = new FrameSender(dsp);
-    this.receiver = new FfskReceiver(dsp, { frame: ({ digits, end }) => this.obey(digits, end) });
+    this.receiver = new FfskReceiver(dsp, { frame: (frame) => this.obey(frame) });
   }
 
   /** Before the radio's step. 4.6.8: a base station splits nothing out, so the mobile hears its orders too. */
@@ -58,7 +58,8 @@ export class BaseStationChannel {
 
   /** 4.3.3.9: V1 V2 V3, such as "6F6" for local blocking and "9F6" for deblocking. */
   alarm(maintenance: string): void {
-    if (!/^[69AC][18F][0-9A-F]$/.test(maintenance)) throw new RangeError(`"${maintenance}" is no alarm of frame 28.`);
+    if (!/^[69AC][18F][0-9A-F]$/.test(maintenance))
+      throw new RangeError(`"${maintenance}" is no alarm of frame 28.`);
     // 4.4.2.3: an idle frame first, for synchronisation.
     this.send("15", {});
     this.send("28", { maintenance });
@@ -74,8 +75,8 @@ export class BaseStationChannel {
   }
 
   /** 4.7.2.9 */
-  private obey(digits: string, end: number): void {
-    if (digits.slice(6, 10) !== "F000") return;
+  private obey({ digits, end, shortened }: ReceivedFrame): void {
+    if (shortened || digits.slice(6, 10) !== "F000") return;
     this.replyAt = end + REPLY_DELAY;
     const [prefix, order] = [digits[3], digits[10]!];
     if (prefix === "F") this.activate(order);
@@ -85,30 +86,13 @@ export class BaseStationChannel {
 
   /** 4.3.3.6 */
   private activate(order: string): void {
-    const { transceiver } = this;
-    switch (order) {
-      case "0":
-        this.idle();
-        return this.report("1");
-      case "3":
-        this.sendSupervisory(true);
-        return this.report("2");
-      case "4":
-        this.suppressed = true;
-        return this.report("5");
-      case "5":
-        this.lineLoop = true;
-        return;
-      case "A":
-        this.suppressed = false;
-        return this.report("B");
-      case "C":
-        this.sendSupervisory(false);
-        return this.report("D");
-      case "F":
-        transceiver.on = true;
-        return this.report("E");
-    }
+    if (order === "0") this.idle();
+    else if (order === "3" || order === "C") this.sendSupervisory(order === "3");
+    else if (order === "4" || order === "A") this.suppressed = order === "4";
+    else if (order === "5") this.lineLoop = true;
+    else if (order === "F") this.transceiver.on = true;
+    const status = Object.values(ACTIVATION).find((each) => each.order === order)?.status;
+    if (status) this.report(status);
   }
 
   /** 4.4.2.2. The result's unit is not in 450-1: here it is dBµV. */

@@ -85,14 +85,14 @@ export function* originate(unit: Unit): Procedure {
 /** 4.4.1.5. Test 6.1: a call that the user makes meanwhile updates the mobile instead. */
 export function* roam(unit: Unit): Procedure {
   const { user } = unit;
-  let calling = false;
+  let seizure = "11a" as FrameType;
   const type = (): FrameType => {
-    calling ||= user.lifted;
+    if (user.lifted) seizure = seizureOf(unit);
     user.lifted = false;
-    return calling ? seizureOf(unit) : "11a";
+    return seizure;
   };
   try {
-    if (yield* seize(unit, type)) yield* calling ? dial(unit) : awaitProceed(unit);
+    if (yield* seize(unit, type)) yield* seizure === "11a" ? awaitProceed(unit) : dial(unit);
   } finally {
     unit.lamps.roamingAlarm = !unit.updated && user.switchedOn;
   }

@@ -100,7 +100,8 @@ function* obeyButtons(unit: Unit): Procedure {
   } else if (keying) return;
   else if (button === "mft") yield* enterMft(unit);
   // Test 3.13.1
-  else if (button === "recall") lamps.recall = yield* request(unit, REGISTER_RECALL, LINE_SIGNAL.proceedToSend);
+  else if (button === "recall")
+    lamps.recall = yield* request(unit, REGISTER_RECALL, LINE_SIGNAL.proceedToSend);
   else user.keys = "";
 }
 

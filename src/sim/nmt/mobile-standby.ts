@@ -25,10 +25,11 @@ export function* operate(unit: Unit): Procedure {
       releasedAt = error.at;
     }
     yield* release(unit, releasedAt ?? unit.now);
-    if (unit.user.switchedOn) continue;
-    unit.state = "off";
-    unit.malfunction = unit.lamps.callReceived = unit.lamps.priority = false;
-    while (!unit.user.switchedOn) yield;
+    while (!unit.user.switchedOn) {
+      unit.state = "off";
+      unit.malfunction = unit.lamps.callReceived = unit.lamps.priority = false;
+      yield;
+    }
   }
 }
 

@@ -27,7 +27,8 @@ export interface Handset {
 }
 
 function checkKeys(keys: string): string {
-  if (!/^[0-9*#A-D]*$/.test(keys)) throw new RangeError(`"${keys}" has keys other than 0 to 9, *, # and A to D.`);
+  if (!/^[0-9*#A-D]*$/.test(keys))
+    throw new RangeError(`"${keys}" has keys other than 0 to 9, *, # and A to D.`);
   if (keys.length > MAX_KEYS) throw new RangeError(`A mobile holds at most ${MAX_KEYS} keys.`);
   return keys;
 }
@@ -52,7 +53,11 @@ export class NmtMobile implements RadioMobile {
   constructor(dsp: Dsp, options: MobileOptions) {
     if (!/^\d{7}$/.test(options.number))
       throw new RangeError(`An NMT subscriber's number has seven digits, unlike "${options.number}".`);
-    this.unit = new Unit(options, new FrameSender(dsp), (channel) => this.antenna?.level(channel) ?? -Infinity);
+    this.unit = new Unit(
+      options,
+      new FrameSender(dsp),
+      (channel) => this.antenna?.level(channel) ?? -Infinity,
+    );
     this.procedure = operate(this.unit);
     this.receiver = new FfskReceiver(dsp, {
       frame: (frame) => frame.shortened || this.heard.push(frame),
