@@ -1,8 +1,9 @@
 // Installs what is missing and builds dist/, so that a fresh clone needs nothing but Node.
 import { execFileSync } from "node:child_process";
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
+import { undoGlobalLink } from "./global-install.js";
 
 process.chdir(join(import.meta.dirname, ".."));
 
@@ -35,9 +36,11 @@ function isInstalled(name) {
   return JSON.parse(readFileSync(file, "utf8")).version === locked?.version;
 }
 
+undoGlobalLink(manifest.name);
+
 if (!Object.keys({ ...manifest.dependencies, ...manifest.devDependencies }).every(isInstalled)) {
   // No dependency needs an install script, and our own `prepare` would start this file again.
-  run("npm", "ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund");
+  run("npm", "ci", "--global=false", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund");
 }
 
 const fresh = existsSync(LAST_OUTPUT) && newest(LAST_OUTPUT) > Math.max(...SOURCES.map(newest));
@@ -48,3 +51,8 @@ if (!(fresh && process.argv.includes("--if-stale"))) {
   chmodSync(manifest.bin.iwf, 0o755);
   run(process.execPath, "node_modules/assemblyscript/bin/asc.js", "--config", "dsp/asconfig.json");
 }
+
+// Its descriptions come from the manual.
+const SCHEMA = manifest.exports["./iwf.schema.json"];
+if (!existsSync(SCHEMA) || newest(SCHEMA) < newest("docs"))
+  writeFileSync(SCHEMA, execFileSync(process.execPath, [manifest.bin.iwf, "schema"]));

@@ -28,6 +28,11 @@ program
   .action(async ({ config }: { config: string }) => (await import("./check.js")).check(config));
 
 program
+  .command("schema")
+  .description("write the configuration's JSON Schema, for editors")
+  .action(async () => (await import("./schema.js")).schema());
+
+program
   .command("demo")
   .description("place calls through a gateway, between a simulated MSC and PSTN on loopback")
   .option("--stay", "go on placing calls until interrupted")

@@ -4,9 +4,7 @@ import * as E from "fp-ts/lib/Either.js";
 import * as t from "io-ts";
 import { SERVICE_NAMES } from "../core/negotiation/subscription.js";
 import { isPattern } from "../core/routing/find-route.js";
-import { parseFormat } from "../core/routing/format.js";
 import type { SipAddress, SipPeer } from "../core/routing/route.js";
-import { parseDataBearer, parseStoredBearer } from "../core/routing/stored-bearer.js";
 import { mediaAddress, portRange, tcpListener } from "./addresses.js";
 import { adminListener, adminToken, DEFAULT_ADMIN_LISTENER } from "./admin-keys.js";
 import type { Config } from "./config.js";
@@ -29,6 +27,8 @@ import { resolveTarget, target } from "./destination.js";
 import type { Problem } from "./problem.js";
 import { MOST_CALLS, mscKeys, sipKeys, trunkKeys } from "./sip-keys.js";
 import {
+  characterFormat,
+  dataBearer,
   filePath,
   integer,
   nameIn,
@@ -36,6 +36,7 @@ import {
   numberPrefix,
   rlpTimer,
   socketPath,
+  storedBearer,
   stripCount,
   telephoneNumber,
 } from "./values.js";
@@ -52,7 +53,7 @@ const rewrite = section({
 });
 
 const treatment = {
-  format: optional(scalar(parseFormat)),
+  format: optional(scalar(characterFormat)),
   flowControl: optional(oneOf("outband", "xon-xoff", "none")),
   parity: optional(oneOf("strip", "pass")),
   rewrite: optional(section({ called: optional(rewrite), calling: optional(rewrite) })),
@@ -102,7 +103,7 @@ export function configKeys(input: unknown, folder: string) {
   const numberKeys = section({
     called: scalar(numberPattern),
     mobile: optional(scalar(telephoneNumber)),
-    bearer: optional(scalar(parseStoredBearer)),
+    bearer: optional(scalar(storedBearer)),
     via: optional(scalar(nameIn("mobile.peers", peerNames))),
     listen: optional(scalar(tcpListener)),
     calling: optional(scalar(telephoneNumber)),
@@ -130,7 +131,7 @@ export function configKeys(input: unknown, folder: string) {
     connectionElement: optional(oneOf("transparent", "non-transparent")),
     userRate: optional(oneOrList(oneOf<number | "1200/75">(300, 1200, "1200/75", 2400, 4800, 9600, 14400))),
     to: scalar(target({ trunk: trunkNames, group: namesAt(input, "groups") })),
-    bearer: optional(scalar(parseDataBearer)),
+    bearer: optional(scalar(dataBearer)),
     ...treatment,
   });
   const route = withRule(routeKeys, "parity", ({ to, parity }) =>
