@@ -41,12 +41,13 @@ class SipCaller implements Party {
         break;
       case "connect-media":
         if (!remote) break;
-        if (call.sdp !== "") call.answerWith(command.local, remote);
+        if (call.sdp !== "") call.answerWith(command.local, remote, command.speech);
         // A modem does not mind which law it gets.
         else
           call.offerWith(
             command.local,
             this.codecs.filter((codec) => G711.includes(codec) === G711.includes(remote.codec)),
+            command.speech,
           );
         break;
       case "early-media":

@@ -46,9 +46,9 @@ export interface IncomingCall extends Party, Parties {
   /** `name` is the subject of sentences. An MSC's re-INVITE may be a MODIFY. */
   describePeer(name: string, isMsc: boolean): void;
   /** `media` is where we take RTP, and `format` is one of `offer`. Without this, the last `sdp` command is passed on. */
-  answerWith(media: Endpoint, format: RemoteMedia): void;
+  answerWith(media: Endpoint, format: RemoteMedia, speech?: boolean): void;
   /** The same if there was no offer. */
-  offerWith(media: Endpoint, codecs: readonly Codec[]): void;
+  offerWith(media: Endpoint, codecs: readonly Codec[], speech?: boolean): void;
   ring(): void;
   offerEarlyMedia(): void;
   answer(): void;
@@ -139,14 +139,14 @@ export class AnsweringCall extends Call implements IncomingCall {
     else if (command.type === "sdp") this.media = new PassedMedia((this.description = command.sdp), this.sdp);
   }
 
-  answerWith(media: Endpoint, format: RemoteMedia): void {
-    const local = new LocalDescription(media, { ...this.peer, voiceBandData: !this.mayModify });
+  answerWith(media: Endpoint, format: RemoteMedia, speech = false): void {
+    const local = new LocalDescription(media, { ...this.peer, voiceBandData: !this.mayModify, speech });
     this.description = local.answer(format, this.sdp);
     this.media = new OwnMedia(local, format);
   }
 
-  offerWith(local: Endpoint, codecs: readonly Codec[]): void {
-    this.media = new LateMedia({ local, codecs }, { ...this.peer, voiceBandData: true });
+  offerWith(local: Endpoint, codecs: readonly Codec[], speech = false): void {
+    this.media = new LateMedia({ local, codecs, speech }, { ...this.peer, voiceBandData: true });
     this.description = this.media.offer();
   }
 
