@@ -1,6 +1,7 @@
 /** The log goes to standard error: as sentences on a terminal, and as JSON lines anywhere else. */
 
-import { pino, type DestinationStream, type Level, type Logger } from "pino";
+import { pino, type Level, type Logger } from "pino";
+import { LogSink, type LogState } from "./log-sink.js";
 
 export interface LogLine {
   readonly level: Level;
@@ -10,6 +11,10 @@ export interface LogLine {
   readonly err?: { readonly stack: string };
 }
 
+const ours = new WeakSet<Logger>();
+/** All logs of the process share it, so that their lines stay whole and in order. */
+let standardError: { readonly sink: LogSink; readonly isTerminal: boolean } | undefined;
+
 /** Hands each line to `show`, or writes it as JSON. */
 export function createLog(level: Level, show?: (line: LogLine) => void): Logger {
   const options = {
@@ -18,21 +23,31 @@ export function createLog(level: Level, show?: (line: LogLine) => void): Logger 
     timestamp: pino.stdTimeFunctions.isoTime,
     formatters: { level: (label: string) => ({ level: label }) },
   };
-  const present = show ?? (process.stderr.isTTY ? showOnTerminal : undefined);
-  if (!present) return pino(options, standardError());
-  return pino(options, { write: (json) => present(JSON.parse(json) as LogLine) });
+  const { sink } = (standardError ??= openStandardError());
+  const present =
+    show ?? (standardError.isTerminal ? (line: LogLine): void => sink.write(sentenceOf(line)) : undefined);
+  const log = pino(options, present ? { write: (json) => present(JSON.parse(json) as LogLine) } : sink);
+  if (!show) sink.onRecovery = (sentence) => log.error(sentence);
+  ours.add(log);
+  return log;
 }
 
-/** A line that cannot be written, as on a full disk, is lost. It must not throw into the caller. */
-function standardError(): DestinationStream {
-  // A destination keeps all that it failed to write, so it is replaced.
-  const open = (): DestinationStream =>
-    pino.destination({ fd: 2, sync: true }).on("error", () => (stream = open()));
-  let stream = open();
-  return { write: (line) => stream.write(line) };
+/** A logger that a program has brought keeps its level. */
+export function setLevel(log: Logger, level: Level): void {
+  if (ours.has(log)) log.level = level;
 }
 
-function showOnTerminal({ level, time, call, msg, err }: LogLine): void {
-  const line = [time, level.padEnd(5), call, msg, err?.stack].filter(Boolean).join(" ");
-  process.stderr.write(`${line}\n`);
+export function logState(): LogState {
+  return standardError?.sink.state ?? { problem: undefined, lost: 0 };
+}
+
+function openStandardError(): NonNullable<typeof standardError> {
+  const sink = new LogSink(2);
+  process.on("exit", () => sink.finish());
+  // Touching the stream also makes a pipe non-blocking, so that its reader cannot hold up the calls.
+  return { sink, isTerminal: process.stderr.isTTY };
+}
+
+function sentenceOf({ level, time, call, msg, err }: LogLine): string {
+  return `${[time, level.padEnd(5), call, msg, err?.stack].filter(Boolean).join(" ")}\n`;
 }

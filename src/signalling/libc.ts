@@ -13,6 +13,8 @@ function loadLibc(): {
   send: (fd: number, buffer: Uint8Array, length: number, flags: number) => number;
   poll: (fds: Int32Array, count: number, timeoutMs: number) => number;
   fcntl: (fd: number, command: number, argument: number) => number;
+  flock: (fd: number, operation: number) => number;
+  dup2: (fd: number, as: number) => number;
   close: (fd: number) => number;
 } {
   // The process's own symbols, whether its libc is glibc or musl.
@@ -27,6 +29,8 @@ function loadLibc(): {
     send: self.func("long send(int, const void *, size_t, int)"),
     poll: self.func("int poll(void *, unsigned long, int)"),
     fcntl: self.func("int fcntl(int, int, int)"),
+    flock: self.func("int flock(int, int)"),
+    dup2: self.func("int dup2(int, int)"),
     close: self.func("int close(int)"),
   };
 }
