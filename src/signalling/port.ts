@@ -1,7 +1,7 @@
 /** A number's TCP port: each connection to it is a call to the mobile, as when a head-end polls a meter. */
 
 import { once } from "node:events";
-import { createServer, type AddressInfo, type Server, type Socket } from "node:net";
+import { createServer, type AddressInfo, type Socket } from "node:net";
 import type { Logger } from "pino";
 import { CAUSE } from "../../codecs/cause.js";
 import type { Endpoint, PartyListener, Setup, SetupHandler } from "../core/call/party.js";
@@ -43,49 +43,78 @@ function hasLeft(descriptor: number): boolean {
 }
 
 export class NumberPort {
+  where = "";
+
   private readonly waiting: Connection[] = [];
   private calling = false;
   private pause: NodeJS.Timeout | undefined;
+  /** Until then, connections only wait: the configuration that names the port may yet be refused. */
+  private serving = false;
+  private readonly server = createServer({ pauseOnConnect: true }, (socket) => this.accept(socket));
 
-  private constructor(
-    private readonly server: Server,
-    private readonly number: MobileNumber,
+  constructor(
+    public number: MobileNumber,
     private readonly log: Logger,
     private readonly onSetup: SetupHandler,
   ) {
-    server.on("connection", (socket) => this.accept(socket));
-    server.on("error", (error) =>
-      log.error({ err: error }, `The port of ${number.called} failed to accept.`),
-    );
+    this.server.on("error", (error) => {
+      if (this.server.listening)
+        log.error({ err: error }, `The port of ${this.number.called} failed to accept.`);
+    });
   }
 
-  /** Rejects with a sentence. */
   static async open(
     number: MobileNumber,
     listen: Endpoint,
     log: Logger,
     onSetup: SetupHandler,
   ): Promise<NumberPort> {
-    const server = createServer({ pauseOnConnect: true });
+    const port = new NumberPort({ ...number, listen }, log, onSetup);
+    await port.listen();
+    port.serve(number);
+    return port;
+  }
+
+  /** Rejects with a sentence. */
+  async listen(): Promise<void> {
+    const { called, listen } = this.number;
     try {
-      await once(server.listen(listen.port, listen.address), "listening");
+      await once(this.server.listen(listen!.port, listen!.address), "listening");
     } catch (error) {
-      const where = hostAndPort(listen.address, listen.port);
+      const where = hostAndPort(listen!.address, listen!.port);
       const { code } = error as NodeJS.ErrnoException;
-      throw new Error(`Cannot listen for calls to ${number.called} on ${where} (${String(code)}).`, {
+      throw new Error(`Cannot listen for calls to ${called} on ${where} (${String(code)}).`, {
         cause: error,
       });
     }
-    const { address, port } = server.address() as AddressInfo;
-    log.info(`Calls to ${number.called} are taken on tcp:${hostAndPort(address, port)}`);
-    return new NumberPort(server, number, log, onSetup);
+    const { address, port } = this.server.address() as AddressInfo;
+    this.where = `tcp:${hostAndPort(address, port)}`;
   }
 
-  close(): void {
+  /** Starts placing calls, or goes on with the number as a reload has left it. */
+  serve(number: MobileNumber): void {
+    const another = number.called !== this.number.called;
+    // Their data is meant for the mobile that had the port.
+    if (another) this.turnAllAway("its port was given to another number");
+    this.number = number;
+    if (another || !this.serving) this.log.info(`Calls to ${number.called} are taken on ${this.where}`);
+    this.serving = true;
+    if (this.waiting.length > 0 && !this.calling && !this.pause) this.nextIn(SETTLE_MS);
+  }
+
+  stopListening(): void {
     this.server.close();
+  }
+
+  /** A running call goes on. `why` is a clause, for the connections that wait. */
+  close(why = "the gateway is shutting down"): void {
+    this.stopListening();
     clearTimeout(this.pause);
-    for (const connection of [...this.waiting])
-      this.turnAway(connection, CAUSE.temporaryFailure, "the gateway is shutting down");
+    this.turnAllAway(why);
+  }
+
+  private turnAllAway(why: string): void {
+    for (const connection of [...this.waiting]) this.turnAway(connection, CAUSE.temporaryFailure, why);
   }
 
   private accept(socket: Socket): void {
@@ -104,7 +133,7 @@ export class NumberPort {
       this.turnAway(connection, CAUSE.resourceUnavailable, "the gateway has too many files open");
     else if (others >= MAX_WAITING)
       this.turnAway(connection, CAUSE.userBusy, `${MAX_WAITING} others are waiting`);
-    else if (!this.calling && !this.pause) this.nextIn(SETTLE_MS);
+    else if (this.serving && !this.calling && !this.pause) this.nextIn(SETTLE_MS);
   }
 
   private remove(connection: Connection): void {
