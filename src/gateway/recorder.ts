@@ -20,7 +20,7 @@ export class Recorder implements CallObserver {
   private readonly noted = new Map<string, Call>();
 
   private constructor(
-    private readonly file: RecordFile,
+    readonly file: RecordFile,
     private readonly journal: Journal | undefined,
   ) {
     file.onSettled = (id) => journal?.settle(id);
@@ -48,6 +48,10 @@ export class Recorder implements CallObserver {
       file.write(record);
     }
     return recorder;
+  }
+
+  get path(): string {
+    return this.file.path;
   }
 
   get state(): RecordsState {
