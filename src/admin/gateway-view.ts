@@ -1,5 +1,6 @@
 /** What the admin port may know of the gateway, and do to it. */
 
+import type { CaptureDesk } from "../core/call/capture.js";
 import type { CallDetail, CallList, CallSignal, Outcome, Status } from "./view/types.js";
 
 export interface CallQuery {
@@ -10,6 +11,8 @@ export interface CallQuery {
 }
 
 export interface GatewayView {
+  /** Undefined while the gateway starts. */
+  readonly captures: CaptureDesk | undefined;
   status(): Status;
   calls(query: CallQuery): CallList;
   /** This and `signal` give undefined for an unknown call. */

@@ -49,6 +49,7 @@ const summary = {
   ),
 };
 
+const userData = { userData: { ...boolean("Records what the parties send, too."), default: false } };
 const step = { at: time(), text: string() };
 
 export const SCHEMAS: Record<string, Schema> = {
@@ -161,6 +162,26 @@ export const SCHEMAS: Record<string, Schema> = {
       ),
     },
   ),
+  Capture: object({
+    id: string(),
+    state: oneOf("waiting", "running", "done"),
+    call: orNull(string()),
+    number: orNull(string("The pattern that it waits for.")),
+    userData: boolean(),
+    packets: integer(),
+    octets: integer("The size of its file."),
+    reason: orNull(string("Why it is done.")),
+  }),
+  CaptureList: object({ captures: list(ref("Capture")) }),
+  CaptureRequest: {
+    oneOf: [
+      object({ call: string("The identifier of a live call.") }, userData),
+      object(
+        { number: string("The next call with either number in this pattern, as in `routes`.") },
+        userData,
+      ),
+    ],
+  },
   CallSignal: object({ mobile: orNull(ref("LineSignal")), fixed: orNull(ref("LineSignal")) }),
   LineSignal: object({
     received: spectrum,

@@ -13,6 +13,7 @@ function operation(operationId: string, summary: string, responses: object, rest
   const guards = {
     401: error("The token is missing or wrong."),
     403: error("The request came from another site's page, or needs a token and none is configured."),
+    default: error("The gateway is starting, or has failed."),
   };
   return { operationId, summary, ...rest, responses: { ...responses, ...guards } };
 }
@@ -23,6 +24,8 @@ function query(name: string, description: string, schema: object): object {
 
 const ID = [{ name: "id", in: "path", required: true, schema: { type: "string" } }];
 const NO_CALL = { 404: error("No live or recent call has that identifier.") };
+const NO_CAPTURE = { 404: error("No capture has that identifier.") };
+const CAPTURE = content("The capture.", ref("Capture"));
 
 const PATHS = {
   "/healthz": {
@@ -91,6 +94,43 @@ const PATHS = {
       202: content("The call is being cleared.", object({ id: { type: "string" } })),
       ...NO_CALL,
       409: error("The call has already ended."),
+    }),
+  },
+  "/api/captures": {
+    get: operation("listCaptures", "The captures in memory", {
+      200: content("All of them.", ref("CaptureList")),
+    }),
+    post: operation(
+      "startCapture",
+      "Captures a live call, or the next one with a number",
+      {
+        201: CAPTURE,
+        400: error("The body is wrong."),
+        ...NO_CALL,
+        409: error("There are too many captures."),
+        413: error("The body is too long."),
+        415: error("The body is not application/json."),
+      },
+      { requestBody: { required: true, ...content("What to capture.", ref("CaptureRequest")) } },
+    ),
+  },
+  "/api/captures/{id}": {
+    parameters: ID,
+    get: operation("getCapture", "One capture", { 200: CAPTURE, ...NO_CAPTURE }),
+    delete: operation("deleteCapture", "Stops a capture and frees its file", {
+      204: { description: "It is gone." },
+      ...NO_CAPTURE,
+    }),
+  },
+  "/api/captures/{id}/stop": {
+    parameters: ID,
+    post: operation("stopCapture", "Stops a capture and keeps its file", { 200: CAPTURE, ...NO_CAPTURE }),
+  },
+  "/api/captures/{id}/file": {
+    parameters: ID,
+    get: operation("getCaptureFile", "What a capture has so far", {
+      200: content("A pcapng file.", {}, "application/x-pcapng"),
+      ...NO_CAPTURE,
     }),
   },
 };

@@ -9,6 +9,7 @@ import { hostAndPort } from "../core/routing/find-route.js";
 import type { Secret } from "../core/routing/peer-options.js";
 import { apiRoutes, route } from "./api.js";
 import { asset, isAsset } from "./assets.js";
+import { captureRoutes } from "./capture-routes.js";
 import type { GatewayView } from "./gateway-view.js";
 import { Guard, isLoopback, NEEDS_TOKEN } from "./guard.js";
 import type { Metrics } from "./metrics.js";
@@ -77,7 +78,7 @@ export async function openAdminServer(
   const bound = server.address() as AddressInfo;
   const guard = new Guard(listen.address, isLoopback(bound.address), token);
   if (!isLoopback(bound.address) && !token) log.warn(NEEDS_TOKEN);
-  const routes = apiRoutes(view);
+  const routes = { ...apiRoutes(view), ...captureRoutes(view) };
 
   async function answer(request: IncomingMessage, path: string, search: string): Promise<Reply> {
     const { method = "", headers } = request;

@@ -5,8 +5,8 @@ import { CAUSE } from "../../codecs/cause.js";
 import type { CallQuery, GatewayView } from "../admin/gateway-view.js";
 import { Metrics } from "../admin/metrics.js";
 import type { CallDetail, CallList, CallSignal, Status } from "../admin/view/types.js";
-import type { EndedCall, LiveCall } from "./call-view.js";
-import { detailOf, summaryOfLive, timeOf } from "./call-view.js";
+import type { CaptureDesk } from "../core/call/capture.js";
+import { detailOf, summaryOfLive, timeOf, type EndedCall, type LiveCall } from "./call-view.js";
 import { stateOf, STARTING, type Watched } from "./status.js";
 import { WorkerLoad } from "./worker-load.js";
 
@@ -26,6 +26,10 @@ export class Monitor implements GatewayView {
   private readonly startedAt = timeOf(Date.now());
   private watched: Watched | undefined;
   private load: WorkerLoad | undefined;
+
+  get captures(): CaptureDesk | undefined {
+    return this.watched?.captures;
+  }
 
   watch(watched: Watched): void {
     this.watched = watched;

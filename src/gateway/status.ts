@@ -2,6 +2,7 @@
 
 import type { RecordFile } from "../admin/records.js";
 import type { Peer, Status } from "../admin/view/types.js";
+import type { CaptureDesk } from "../core/call/capture.js";
 import type { PeerState } from "../core/routing/peer-state.js";
 import type { MediaPool } from "../media/pool.js";
 import type { MnccClient } from "../signalling/mncc/index.js";
@@ -16,6 +17,7 @@ export interface Watched {
   readonly sip: SipSide;
   readonly mncc: MnccClient | undefined;
   readonly records: RecordFile | undefined;
+  readonly captures?: CaptureDesk;
   /** Why the gateway takes no calls, if that is so. */
   problem(): string | undefined;
 }

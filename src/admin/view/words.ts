@@ -1,6 +1,6 @@
 /** The API's values in words, the same on the page and in the terminal. */
 
-import type { CallSummary, RtpFigures, Side, SideFigures } from "./types.js";
+import type { CallDetail, CallSummary, Peer, RtpFigures, Side, SideDetail, SideFigures } from "./types.js";
 
 /** Controls, line separators and the marks that reorder text. A caller could forge a line with them. */
 const UNPRINTABLE = /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}\p{Cs}]/gu;
@@ -23,6 +23,29 @@ export function duration(from: string, to: string): string {
 
 /** The time of day where the reader is. */
 export const clock = (time: string): string => new Date(time).toTimeString().slice(0, 8);
+
+export function offset(from: string, to: string): string {
+  return `${(Math.max(0, Date.parse(to) - Date.parse(from)) / 1000).toFixed(2)} s`;
+}
+
+export function peerCalls({ calls, maxCalls }: Peer): string {
+  return maxCalls === null ? count(calls, "call") : `${calls} of ${count(maxCalls, "call")}`;
+}
+
+export const omission = (steps: number): string =>
+  `Not kept: ${count(steps, "step")} from the middle of the call.`;
+
+export function factsOf(call: CallDetail): [label: string, value: string][] {
+  const { bearer, from, to, imsi, startedAt, answeredAt, endedAt, now } = call;
+  const answer = answeredAt === null ? "" : `, answered after ${offset(startedAt, answeredAt)}`;
+  const facts: [string, string][] = [
+    ["Bearer", bearer],
+    ["Route", to === null ? `${from}, not routed` : `${from} to ${to}`],
+    ["Started", `${clock(startedAt)}${answer}`],
+    ["Length", duration(startedAt, endedAt ?? now)],
+  ];
+  return imsi === null ? facts : [...facts, ["IMSI", imsi]];
+}
 
 export const SIDE_NAMES: Record<Side, string> = { mobile: "Mobile side", fixed: "Fixed side" };
 
@@ -57,7 +80,9 @@ const LEGS: Record<string, string> = {
   rfc2217: "RFC 2217 host",
 };
 
-export const legName = (leg: string): string => LEGS[leg] ?? leg;
+export function sideLine({ leg, codec, address }: SideDetail): string {
+  return [leg && (LEGS[leg] ?? leg), codec && `${codec} at ${address ?? ""}`].filter(Boolean).join("; ");
+}
 
 /** What our modem is doing in each phase of its handshake. */
 export const MODEM_PHASES: Record<string, string> = {
