@@ -2,12 +2,14 @@
 
 import type { Endpoint } from "../core/call/party.js";
 import type { ModemSettings } from "../core/negotiation/modems.js";
+import type { NmtSettings } from "../core/nmt/mtx/settings.js";
 import type { Secret, SipSettings } from "../core/routing/peer-options.js";
 import type { MobileNumber, Route, SipPeer, Subscriber, Trunk } from "../core/routing/route.js";
 
 export interface Config {
-  /** `mncc` and `speech`, like `records`, are absolute paths. There is `mncc`, or a peer, or both. */
+  /** `mncc` and `speech`, like `records`, are absolute paths. There is `mncc`, a peer or `nmt`. */
   readonly mobile: { readonly mncc?: string; readonly speech?: string; readonly peers: readonly SipPeer[] };
+  readonly nmt?: NmtSettings;
   readonly sip: SipSettings;
   readonly rtp: {
     readonly address: string;

@@ -24,6 +24,7 @@ import {
   withShortForm,
 } from "./decoders.js";
 import { resolveTarget, target } from "./destination.js";
+import { nmtKeys } from "./nmt-keys.js";
 import type { Problem } from "./problem.js";
 import { MOST_CALLS, mscKeys, sipKeys, trunkKeys } from "./sip-keys.js";
 import {
@@ -89,7 +90,7 @@ export function configKeys(input: unknown, folder: string) {
   const peerNames = namesAt(input, "mobile", "peers");
   const socket = scalar(socketPath(folder));
   const mobileKeys = section({
-    mncc: peerNames.length > 0 ? optional(socket) : socket,
+    mncc: peerNames.length > 0 || namesAt(input, "nmt").length > 0 ? optional(socket) : socket,
     speech: optional(socket),
     peers: named(mscKeys(folder)),
   });
@@ -132,6 +133,7 @@ export function configKeys(input: unknown, folder: string) {
     userRate: optional(oneOrList(oneOf<number | "1200/75">(300, 1200, "1200/75", 2400, 4800, 9600, 14400))),
     to: scalar(target({ trunk: trunkNames, group: namesAt(input, "groups") })),
     bearer: optional(scalar(dataBearer)),
+    dms: optional(scalar(dataBearer)),
     ...treatment,
   });
   const route = withRule(routeKeys, "parity", ({ to, parity }) =>
@@ -142,6 +144,7 @@ export function configKeys(input: unknown, folder: string) {
 
   return section({
     mobile,
+    nmt: optional(nmtKeys),
     sip: sipKeys(folder),
     rtp: section({
       address: withDefault(scalar(mediaAddress), "127.0.0.1"),

@@ -5,11 +5,13 @@ import { CAUSE } from "../../codecs/cause.js";
 import { RecordFile } from "../admin/records.js";
 import { openAdminServer } from "../admin/server.js";
 import type { Config } from "../config/index.js";
-import type { Dial, Party, PartyListener, SetupHandler } from "../core/call/party.js";
+import type { Dial, Page, Party, PartyListener, SetupHandler } from "../core/call/party.js";
+import type { Policy } from "../core/call/policy.js";
 import type { CallRecord } from "../core/call/record.js";
 import { hostAndPort } from "../core/routing/find-route.js";
 import { MediaPool } from "../media/pool.js";
 import { MnccClient } from "../signalling/mncc/index.js";
+import { NmtSide } from "../signalling/nmt/index.js";
 import { NumberPort } from "../signalling/port.js";
 import { SipSide } from "../signalling/sip/index.js";
 import { Monitor } from "./monitor.js";
@@ -26,6 +28,11 @@ export interface Gateway {
 
 const SHUTTING_DOWN = { value: CAUSE.temporaryFailure, reason: "The gateway is shutting down." };
 
+function onNmtLines({ nmt, mobile }: Config): Policy["onNmtLines"] {
+  if (mobile.mncc === undefined && mobile.peers.length === 0) return "all";
+  return nmt && new Set(nmt.subscribers.map(({ number }) => number));
+}
+
 /** Resolves once every port is open. The MSC may come later. Rejects with a sentence. */
 export async function openGateway(config: Config, log: Logger): Promise<Gateway> {
   const opened: { close(): Promise<void> | void }[] = [];
@@ -39,18 +46,28 @@ export async function openGateway(config: Config, log: Logger): Promise<Gateway>
     const records =
       config.records === undefined ? undefined : keep(await RecordFile.open(config.records, log));
     const admin = config.admin && keep(await openAdminServer(config.admin, monitor, log));
-    const media = keep(await MediaPool.open(config.rtp, config.media.workers, log));
+    const nmt = config.nmt && new NmtSide(config.nmt, (command) => media.tellExchange(command), log);
+    const media: MediaPool = keep(await MediaPool.open(config.rtp, config.media.workers, log, nmt));
+    if (nmt) keep(nmt);
 
     const onRecord = (record: CallRecord): void => {
       monitor.metrics.count(record);
       records?.write(record);
     };
-    const dial = (request: Dial, listener: PartyListener): Party =>
-      (request.to.kind === "mobile" && !request.to.via ? mncc! : sip).dial(request, listener);
+    const dial = (request: Dial | Page, listener: PartyListener): Party =>
+      "subscriber" in request
+        ? nmt!.page(request.subscriber, listener)
+        : (request.to.kind === "mobile" && !request.to.via ? mncc! : sip).dial(request, listener);
     const { routes, numbers, subscribers, rlp, modems, mobile } = config;
     const defaultVia = mobile.mncc === undefined ? mobile.peers[0] : undefined;
-    const policy = { routes, numbers, subscribers, rlp, modems, defaultVia };
-    const switchboard = new Switchboard(policy, { media, dial, log, onRecord, maxCalls: config.maxCalls });
+    const policy = { routes, numbers, subscribers, rlp, modems, defaultVia, onNmtLines: onNmtLines(config) };
+    const switchboard = new Switchboard(policy, {
+      media,
+      dial,
+      log,
+      onRecord,
+      maxCalls: config.maxCalls,
+    });
     const onSetup: SetupHandler = (setup, caller) => switchboard.setup(setup, caller);
 
     const mncc =
@@ -75,6 +92,7 @@ export async function openGateway(config: Config, log: Logger): Promise<Gateway>
     keep({ close: () => switchboard.close(SHUTTING_DOWN) });
     // Only now can a call from a mobile be put through.
     mncc?.connect();
+    nmt?.open(onSetup);
 
     const adminUrl = admin && `http://${hostAndPort(admin.address.address, admin.address.port)}`;
     if (adminUrl !== undefined) log.info(`The admin port is ${adminUrl}`);

@@ -6,7 +6,7 @@ import { CAUSE, type Cause } from "../../codecs/cause.js";
 import { startCall } from "../core/call/admit.js";
 import { stepCall } from "../core/call/control.js";
 import { callerSide, holdsModem } from "../core/call/ends.js";
-import type { Dial, Party, PartyListener, Setup } from "../core/call/party.js";
+import type { Dial, Page, Party, PartyListener, Setup } from "../core/call/party.js";
 import type { Policy } from "../core/call/policy.js";
 import type { CallRecord } from "../core/call/record.js";
 import type { Call, CallEvent, Effect, Transition } from "../core/call/types.js";
@@ -19,7 +19,7 @@ import type { CallObserver } from "./observer.js";
 
 export interface SwitchboardParts {
   readonly media: MediaPool;
-  readonly dial: (dial: Dial, listener: PartyListener) => Party;
+  readonly dial: (dial: Dial | Page, listener: PartyListener) => Party;
   readonly log: Logger;
   readonly onRecord: (record: CallRecord) => void;
   readonly maxCalls?: number | undefined;

@@ -5,6 +5,8 @@ import { Worker } from "node:worker_threads";
 import type { Logger } from "pino";
 import { CAUSE } from "../../codecs/cause.js";
 import { compileDsp, type DspModule } from "../../dsp/index.js";
+import type { ExchangeCommand, ExchangeEvent } from "../core/nmt/mtx/messages.js";
+import type { NmtSettings } from "../core/nmt/mtx/settings.js";
 import type { MediaCommand, MediaEvent } from "../core/pipeline/plan.js";
 import type { FromWorker, RtpPorts, ToWorker, WorkerSetup } from "./messages.js";
 import { PortAllocator } from "./port-allocator.js";
@@ -18,6 +20,15 @@ export type MediaListener = (call: string, event: MediaEvent) => void;
 interface Member {
   readonly worker: Worker;
   readonly calls: Set<string>;
+  readonly hasExchange: boolean;
+}
+
+export interface ExchangeHost {
+  /** Read whenever the exchange's worker starts. */
+  readonly settings: NmtSettings;
+  take(event: ExchangeEvent): void;
+  /** Its worker has died. */
+  reset(): void;
 }
 
 export class MediaPool {
@@ -33,14 +44,20 @@ export class MediaPool {
     private readonly dsp: DspModule,
     private readonly rtp: RtpPorts,
     private readonly log: Logger,
+    private readonly nmt: ExchangeHost | undefined,
   ) {}
 
-  static async open(rtp: RtpPorts, workers: number | undefined, log: Logger): Promise<MediaPool> {
+  static async open(
+    rtp: RtpPorts,
+    workers: number | undefined,
+    log: Logger,
+    nmt?: ExchangeHost,
+  ): Promise<MediaPool> {
     // An address that is not ours should stop the start, rather than fail every call.
     const trial = await new PortAllocator(rtp).bind();
     trial.rtcp?.close();
     trial.rtp.close();
-    const pool = new MediaPool(await compileDsp(), rtp, log);
+    const pool = new MediaPool(await compileDsp(), rtp, log, nmt);
     const count = workers ?? Math.min(availableParallelism(), DEFAULT_MAX_WORKERS);
     try {
       await Promise.all(Array.from({ length: count }, (_, i) => pool.spawn(i / count)));
@@ -60,7 +77,7 @@ export class MediaPool {
   }
 
   command(call: string, command: MediaCommand): void {
-    const member = command.type === "open" ? this.assign(call) : this.owners.get(call);
+    const member = command.type === "open" ? this.assign(call, command.onLine) : this.owners.get(call);
     if (member) member.worker.postMessage({ call, command } satisfies ToWorker);
     else if (command.type === "close") queueMicrotask(() => this.listener(call, { type: "closed" }));
     else if (command.type === "open") queueMicrotask(() => this.fail(call, "No media worker is running."));
@@ -69,13 +86,20 @@ export class MediaPool {
     this.owners.delete(call);
   }
 
+  tellExchange(exchange: ExchangeCommand): void {
+    for (const { worker, hasExchange } of this.members)
+      if (hasExchange) worker.postMessage({ exchange } satisfies ToWorker);
+  }
+
   async close(): Promise<void> {
     this.closed = true;
     await Promise.all([...this.members].map(({ worker }) => worker.terminate()));
   }
 
-  private assign(call: string): Member | undefined {
-    const [member] = [...this.members].sort((a, b) => a.calls.size - b.calls.size);
+  private assign(call: string, onLine = false): Member | undefined {
+    const [member] = [...this.members]
+      .filter(({ hasExchange }) => hasExchange || !onLine)
+      .sort((a, b) => a.calls.size - b.calls.size);
     if (member) this.owners.set(call, member);
     member?.calls.add(call);
     return member;
@@ -86,16 +110,19 @@ export class MediaPool {
   }
 
   private spawn(portOffset: number): Promise<void> {
-    const workerData: WorkerSetup = { dsp: this.dsp, rtp: this.rtp, portOffset };
+    const nmt = portOffset === 0 ? this.nmt?.settings : undefined;
+    const workerData: WorkerSetup = { dsp: this.dsp, rtp: this.rtp, portOffset, nmt };
     // The host program's flags, such as --input-type, may not be valid for a worker.
     const worker = new Worker(new URL("./worker.js", import.meta.url), { workerData, execArgv: [] });
-    const member = { worker, calls: new Set<string>() };
+    const member = { worker, calls: new Set<string>(), hasExchange: nmt !== undefined };
     this.members.add(member);
     worker.once("exit", () => this.replace(member, portOffset));
     return new Promise((resolve, reject) => {
-      worker.on("message", (message: FromWorker) =>
-        message === "ready" ? resolve() : this.listener(message.call, message.event),
-      );
+      worker.on("message", (message: FromWorker) => {
+        if (message === "ready") resolve();
+        else if ("exchange" in message) this.nmt?.take(message.exchange);
+        else this.listener(message.call, message.event);
+      });
       worker.on("error", (error) => {
         this.log.error({ err: error }, "A media worker failed.");
         reject(error);
@@ -111,6 +138,7 @@ export class MediaPool {
       this.owners.delete(call);
       this.fail(call, "The call's media worker died.");
     }
+    if (member.hasExchange) this.nmt?.reset();
     setTimeout(() => {
       // A failure has been logged, and the worker's exit brings the next attempt.
       if (!this.closed) this.spawn(portOffset).catch(() => undefined);

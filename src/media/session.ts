@@ -4,11 +4,13 @@ import { CAUSE } from "../../codecs/cause.js";
 import type { Dsp } from "../../dsp/modem.js";
 import type { Side } from "../core/circuit/circuit.js";
 import { createSpeechRelay } from "../core/legs/speech-relay.js";
+import type { Exchange } from "../core/nmt/mtx/exchange.js";
 import type { MediaCommand, MediaEvent, MediaPlan, SideReport } from "../core/pipeline/plan.js";
 import { BLOCK_MS } from "../core/rtp/block.js";
 import { ChannelRecogniser } from "../core/v110/recogniser.js";
 import { DataPath } from "./data-path.js";
 import { inspect, listen } from "./inspect.js";
+import { guarded } from "./nmt-lines.js";
 import type { PortAllocator } from "./port-allocator.js";
 import { RtpSocket } from "./rtp-socket.js";
 import { StageSwitch } from "./stage-switch.js";
@@ -23,6 +25,7 @@ export interface WorkerResources {
   readonly dsp: Dsp;
   readonly ports: PortAllocator;
   readonly ticker: Ticker;
+  readonly exchange?: Exchange | undefined;
 }
 
 export class Session implements Ticked {
@@ -30,6 +33,8 @@ export class Session implements Ticked {
   private readonly sockets = new Map<Side, RtpSocket>();
   /** The sum of the data phases that are over, with the leg of the last. */
   private readonly totals = { mobile: NO_DATA, fixed: NO_DATA };
+  /** Its connections in the NMT exchange. */
+  private readonly connections: string[] = [];
   private path: DataPath | undefined;
   private recogniser: ChannelRecogniser | undefined;
   private startedAt = Infinity;
@@ -54,9 +59,16 @@ export class Session implements Ticked {
         this.run(command.plan);
         break;
       case "connect-rtp":
-        this.stages[command.side].useCodec(command.remote.codec);
+        this.stages[command.side].useCodec(command.remote.codec, command.remote.eventType);
         this.sockets.get(command.side)?.connect(command.remote);
         this.resources.ticker.add(this);
+        break;
+      case "connect-line":
+        this.connections.push(command.connection);
+        this.resources.exchange?.attach(
+          command.connection,
+          guarded(this.stages[command.side], (error) => this.fault(error)),
+        );
         break;
       case "connect-host":
         this.path?.host?.connect();
@@ -173,6 +185,7 @@ export class Session implements Ticked {
 
   private close(): void {
     this.closed = true;
+    for (const connection of this.connections) this.resources.exchange?.attach(connection, undefined);
     this.resources.ticker.remove(this);
     this.endDataPhase();
     const report = { mobile: this.report("mobile"), fixed: this.report("fixed") };

@@ -4,10 +4,11 @@ import type { Codec } from "../core/call/party.js";
 import type { OctetSink, OctetSource } from "../core/rtp/block.js";
 import type { SignalTap } from "./signal-tap.js";
 
-export type Stage = OctetSink & Partial<OctetSource> & { useCodec?(codec: Codec): void };
+export type Stage = OctetSink &
+  Partial<OctetSource> & { useCodec?(codec: Codec, eventType?: number): void; key?(key: string): void };
 
-/** What an unused 64 kbit/s channel carries. */
-const IDLE = 0xff;
+/** What an unused 64 kbit/s channel carries, and silence. */
+const IDLE = { CLEARMODE: 0xff, PCMU: 0xff, PCMA: 0xd5 };
 
 export class StageSwitch implements OctetSink, OctetSource {
   codec: Codec = "CLEARMODE";
@@ -15,15 +16,25 @@ export class StageSwitch implements OctetSink, OctetSource {
   tap: SignalTap | undefined;
 
   private stage: Stage | undefined;
+  private eventType: number | undefined;
 
   select(stage: Stage | undefined): void {
     this.stage = stage;
-    stage?.useCodec?.(this.codec);
+    stage?.useCodec?.(this.codec, this.eventType);
   }
 
-  useCodec(codec: Codec): void {
+  useCodec(codec: Codec, eventType?: number): void {
     this.codec = codec;
-    this.stage?.useCodec?.(codec);
+    this.eventType = eventType;
+    this.stage?.useCodec?.(codec, eventType);
+  }
+
+  key(key: string): void {
+    this.stage?.key?.(key);
+  }
+
+  amend(packet: Uint8Array): Uint8Array {
+    return this.stage?.amend?.(packet) ?? packet;
   }
 
   receive(octets: Uint8Array, start: number, end: number): void {
@@ -37,7 +48,7 @@ export class StageSwitch implements OctetSink, OctetSource {
 
   transmit(block: Uint8Array): void {
     if (this.stage?.transmit) this.stage.transmit(block);
-    else block.fill(IDLE);
+    else block.fill(IDLE[this.codec]);
     this.tap?.transmitted(block);
   }
 }

@@ -2,25 +2,25 @@
 
 import { parentPort, workerData } from "node:worker_threads";
 import { createDsp } from "../../dsp/index.js";
-import type { MediaEvent } from "../core/pipeline/plan.js";
+import type { MediaCommand, MediaEvent } from "../core/pipeline/plan.js";
 import type { FromWorker, ToWorker, WorkerSetup } from "./messages.js";
+import { openExchange } from "./nmt-lines.js";
 import { PortAllocator } from "./port-allocator.js";
 import { faultEvent, Session } from "./session.js";
 import { Ticker } from "./ticker.js";
 
 const setup = workerData as WorkerSetup;
-const resources = {
-  dsp: createDsp(setup.dsp),
-  ports: new PortAllocator(setup.rtp, setup.portOffset),
-  ticker: new Ticker(),
-};
+const [dsp, ticker] = [createDsp(setup.dsp), new Ticker()];
+const exchange =
+  setup.nmt && (await openExchange(setup.nmt, dsp, ticker, (event) => post({ exchange: event })));
+const resources = { dsp, ticker, exchange, ports: new PortAllocator(setup.rtp, setup.portOffset) };
 const sessions = new Map<string, Session>();
 
 function post(message: FromWorker): void {
   parentPort!.postMessage(message);
 }
 
-parentPort!.on("message", ({ call, command }: ToWorker) => {
+function serve(call: string, command: MediaCommand): void {
   const emit = (event: MediaEvent): void => post({ call, event });
   const session = sessions.get(call);
   if (command.type === "close") sessions.delete(call);
@@ -31,5 +31,10 @@ parentPort!.on("message", ({ call, command }: ToWorker) => {
   } catch (error) {
     emit(faultEvent(error));
   }
+}
+
+parentPort!.on("message", (message: ToWorker) => {
+  if ("exchange" in message) exchange?.command(message.exchange);
+  else serve(message.call, message.command);
 });
 post("ready");

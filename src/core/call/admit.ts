@@ -10,6 +10,7 @@ import {
   describeEnd,
   describeOrigin,
   describeService,
+  isOnLine,
   mobileCodecs,
   usesRtp,
 } from "./ends.js";
@@ -36,13 +37,18 @@ function admit(setup: Setup, policy: Policy): E.Either<Cause, Admission> {
 function chosenFormat({ offer }: Setup, admission: Admission): RemoteMedia | undefined {
   const end = admission[admission.caller];
   const codecs =
-    end.kind === "trunk" ? end.codecs : mobileCodecs(admission.mobile.service?.speaking ?? false);
+    end.kind === "trunk"
+      ? end.codecs
+      : mobileCodecs(
+          admission.mobile.service?.speaking ?? false,
+          end.kind === "mobile" ? end.access : undefined,
+        );
   return admission.passThrough ? undefined : offer?.formats.find(({ codec }) => codecs.includes(codec));
 }
 
 function whoCalls({ calling, called, origin }: Setup): string {
   return origin.kind === "mobile"
-    ? `${calling} calls ${called}: ${describeService(origin.gsm)}`
+    ? `${calling} calls ${called}: ${describeService(origin.gsm, origin.access)}`
     : `${calling || "somebody"} on ${describeOrigin(origin)} calls ${called}`;
 }
 
@@ -82,8 +88,7 @@ export function startCall(id: string, given: Setup, policy: Policy, now: number)
   ];
   if (admission.passThrough)
     return preceded(accepted, setup.offer ? dialSpeech(call, setup.offer.sdp) : [call, []]);
-  return [
-    call,
-    [...accepted, media({ type: "open", sides: SIDES.filter((each) => usesRtp(admission[each])) })],
-  ];
+  const sides = SIDES.filter((each) => usesRtp(admission[each]));
+  const onLine = SIDES.some((each) => isOnLine(admission[each]));
+  return [call, [...accepted, media({ type: "open", sides, ...(onLine && { onLine }) })]];
 }

@@ -21,7 +21,7 @@ export function dialEffect(
   if (callee.kind === "mobile")
     return {
       ...common,
-      to: { kind: "mobile", via: callee.access.via, gsm: callee.offered },
+      to: { kind: "mobile", via: callee.access.via, gsm: callee.access.nmt ? undefined : callee.offered },
       called: callee.number,
     };
   return {

@@ -1,7 +1,7 @@
 /** A call from its acceptance to its answer, in either direction. */
 
 import * as E from "fp-ts/lib/Either.js";
-import type { GsmCompatibility } from "../../../codecs/bearer.js";
+import { isData, type GsmCompatibility } from "../../../codecs/bearer.js";
 import { CAUSE, type Cause } from "../../../codecs/cause.js";
 import { FORMAT_8N1 } from "../../../codecs/character-format.js";
 import { otherSide } from "../circuit/circuit.js";
@@ -10,7 +10,7 @@ import type { MediaEvent } from "../pipeline/plan.js";
 import { giveUp, refuse } from "./clearing.js";
 import { dialEffect } from "./dial.js";
 import { media, preceded, progress, STOP_TIMER, tell, timer } from "./effects.js";
-import { calleeOf, describeEnd, describeService, mobileCodecs, usesRtp } from "./ends.js";
+import { calleeOf, describeEnd, describeService, isHost, isOnLine, mobileCodecs, usesRtp } from "./ends.js";
 import { admitFromMobile } from "./originating.js";
 import { G711, type Codec, type Endpoint, type RemoteMedia } from "./party.js";
 import { runPlan } from "./run-plan.js";
@@ -25,6 +25,19 @@ function unreachable(local: Endpoint | undefined, remote: Endpoint | undefined):
   if (!local || !remote || local.address.includes(":") === remote.address.includes(":")) return undefined;
   const reason = `The peer takes RTP at ${remote.address}, and rtp.address ${local.address} is of the other IP version.`;
   return { value: CAUSE.bearerServiceNotImplemented, reason };
+}
+
+/** Such a call's G.711 is not marked as a modem's, and has telephone events beside it. */
+function speechIn({ admission }: Admitted): { readonly speech?: boolean } {
+  const { service, offered } = admission.mobile;
+  return (service?.gsm ?? offered)?.bearers.some(isData) === false ? { speech: true } : {};
+}
+
+/** A mobile on a line hears no tone but ours. */
+function alert({ early, admission }: Admitted): Effect[] {
+  const { caller, mobile } = admission;
+  const tone = isOnLine(admission[caller]) && !mobile.service?.data;
+  return early ? [] : [tell(caller, { type: "alert", ...(tone && { tone }) })];
 }
 
 export function assigning(before: Admitted, { from, event }: CallEvent): Transition | undefined {
@@ -44,7 +57,12 @@ export function assigning(before: Admitted, { from, event }: CallEvent): Transit
   if (!call.local || awaitsMedia) return [call, []];
   const objection = unreachable(local, remote);
   if (objection) return refuse(call, objection);
-  const told = local ? [tell(caller, { type: "connect-media", local })] : [];
+  const told = local ? [tell(caller, { type: "connect-media", local, ...speechIn(call) })] : [];
+  const { origin } = call.setup;
+  if (origin.kind === "mobile" && origin.connection !== undefined) {
+    const joined = media({ type: "connect-line", side: caller, connection: origin.connection });
+    return runPlan(call, (planned) => preceded([joined], dial(planned)));
+  }
   // A trunk gets no RTP before the answer.
   if (caller === "fixed" || !remote) return preceded(told, dial(call));
 
@@ -108,8 +126,8 @@ function recognised(
 }
 
 /** A mobile that may choose between speech and data is offered the codecs of both. */
-function codecsToOffer({ offered }: MobileEnd): readonly Codec[] {
-  if (offered && !offered.repeat) return mobileCodecs(false);
+function codecsToOffer({ offered, access }: MobileEnd): readonly Codec[] {
+  if (offered && !offered.repeat) return mobileCodecs(!offered.bearers.some(isData), access);
   return offered?.bearers[0].transfer === "speech" ? [...G711, "CLEARMODE"] : ["CLEARMODE", ...G711];
 }
 
@@ -117,18 +135,21 @@ function dial(call: Admitted): Transition {
   const { caller } = call.admission;
   const callee = calleeOf(call.admission);
   const waiting = timer(TIMERS.dialling);
-  if (callee.kind !== "trunk" && callee.kind !== "mobile") {
-    const alert = call.early ? [] : [tell(caller, { type: "alert" })];
+  if (isHost(callee)) {
     return [
       { ...call, phase: { name: "dialling", alerted: true } },
-      [waiting, ...alert, media({ type: "connect-host" })],
+      [waiting, ...alert(call), media({ type: "connect-host" })],
     ];
+  }
+  if (callee.kind === "mobile" && isOnLine(callee)) {
+    const page = { type: "dial", side: otherSide(caller), subscriber: callee.number } as const;
+    return [{ ...call, phase: { name: "dialling", alerted: false } }, [waiting, page]];
   }
   const local = call.local![otherSide(caller)]!;
   const codecs = callee.kind === "trunk" ? callee.codecs : codecsToOffer(callee);
   return [
     { ...call, phase: { name: "dialling", alerted: false } },
-    [waiting, dialEffect(call, callee, { local, codecs })],
+    [waiting, dialEffect(call, callee, { local, codecs, ...speechIn(call) })],
   ];
 }
 
@@ -145,7 +166,7 @@ export function dialling(
     const reason = `${describeEnd(callee)} did not answer within ${TIMERS.dialling / 1000} s.`;
     return giveUp(call, phase.alerted ? CAUSE.noAnswer : CAUSE.noUserResponding, reason);
   }
-  if (event.type === "host-connected") return usesRtp(callee) ? [call, []] : answer(call, now);
+  if (event.type === "host-connected") return isHost(callee) ? answer(call, now) : [call, []];
   if (from !== otherSide(caller)) return undefined;
 
   const unconfirmed = callee.kind === "mobile" && !callee.service;
@@ -154,11 +175,11 @@ export function dialling(
       return unconfirmed ? confirmed(call, callee, event.gsm) : [call, []];
     case "media":
       return unconfirmed ? [call, []] : calleeMedia(call, event.remote);
-    case "alerting": {
+    case "line":
+      return [call, [media({ type: "connect-line", side: from, connection: event.connection })]];
+    case "alerting":
       if (phase.alerted) return [call, []];
-      const alert = call.early ? [] : [tell(caller, { type: "alert" })];
-      return [{ ...call, phase: { ...phase, alerted: true } }, [...alert, progress("ringing")]];
-    }
+      return [{ ...call, phase: { ...phase, alerted: true } }, [...alert(call), progress("ringing")]];
     case "answered":
       return unconfirmed ? [call, []] : answer(call, now);
     case "cleared":
@@ -185,7 +206,7 @@ function confirmed(before: Admitted, callee: MobileEnd, gsm: GsmCompatibility | 
   if (E.isLeft(admission)) return refuse(before, admission.left);
   const call = { ...before, admission: admission.right };
   const said = progress(
-    `the mobile takes ${describeService((calleeOf(call.admission) as MobileEnd).service?.gsm)}`,
+    `the mobile takes ${describeService((calleeOf(call.admission) as MobileEnd).service?.gsm, callee.access)}`,
   );
   if (call.admission.passThrough) return [call, [said]];
   const handOver = call.setup.origin.kind === "port" ? [tell("fixed", { type: "hand-over" })] : [];
@@ -209,7 +230,8 @@ function calleeMedia(call: Admitted, remote: RemoteMedia): Transition {
       connect,
     );
 
-  const needed = mobileCodecs(callee.kind === "mobile" && callee.service?.speaking === true);
+  const needed =
+    callee.kind === "mobile" ? mobileCodecs(callee.service?.speaking === true, callee.access) : [];
   if (needed.includes(remote.codec)) return connect(call);
   const reason = `The mobile's bearer needs ${needed.join(" or ")}, and its MSC has answered with ${remote.codec}.`;
   return giveUp(call, CAUSE.incompatibleDestination, reason);

@@ -10,12 +10,13 @@ import { notImplemented } from "../negotiation/refusals.js";
 import { findNumber, findRoute, isPattern, rewritten } from "../routing/find-route.js";
 import type { MobileNumber, Route } from "../routing/route.js";
 import { inTryingOrder } from "../routing/weighted.js";
-import { mobileCodecs } from "./ends.js";
+import { isOnLine, mobileCodecs } from "./ends.js";
+import { bearerFromNmt, checkRelayed, nmtService } from "./nmt.js";
 import type { Setup } from "./party.js";
 import { termsFor, type Policy } from "./policy.js";
 import { calledByMobile } from "./terminating.js";
 import { firstTrunk } from "./trunk-end.js";
-import type { Admission, End } from "./types.js";
+import type { Admission, End, MobileEnd } from "./types.js";
 
 const NO_NUMBER: Cause = { value: CAUSE.invalidNumberFormat, reason: "The call has no called number." };
 const SPEECH: GsmCompatibility = { bearers: [{ transfer: "speech" }] };
@@ -25,48 +26,61 @@ function offersClearmode({ offer }: Setup): boolean {
 }
 
 /** What the signalling says, with its choices made. A bearer that the stream shows later does not change the route. */
-function bearerToRoute(setup: Setup, policy: Policy): Bearer | undefined {
+function bearerToRoute(setup: Setup, signalled: E.Either<Cause, Service> | undefined): Bearer | undefined {
   const { origin } = setup;
   if (origin.kind !== "mobile" || !origin.gsm) return offersClearmode(setup) ? undefined : SPEECH.bearers[0];
-  const service = negotiate(origin.gsm, termsFor(setup.calling, origin.access, policy));
-  const { bearers } = E.isRight(service) ? service.right.gsm : origin.gsm;
+  const { bearers } = signalled && E.isRight(signalled) ? signalled.right.gsm : origin.gsm;
   return bearers.find(isData) ?? bearers[0];
 }
 
 /** A number of our own mobiles is not sent out of the network. Patterns are left to the routes. */
-function routeOf(setup: Setup, policy: Policy): E.Either<Cause, Route> {
-  const { called, calling } = setup;
+function routeOf(
+  { called, calling }: Setup,
+  bearer: Bearer | undefined,
+  policy: Policy,
+): E.Either<Cause, Route> {
   if (called === "") return E.left(NO_NUMBER);
   const own = findNumber(policy.numbers, called);
-  if (!own || isPattern(own.called))
-    return findRoute(policy.routes, { called, calling, bearer: bearerToRoute(setup, policy) });
-  const { format, flowControl, parity } = own;
+  if (!own || isPattern(own.called)) return findRoute(policy.routes, { called, calling, bearer });
+  const { format, flowControl, parity, rewrite } = own;
   return E.right({
     called,
     to: { kind: "mobile" },
     parity,
     ...(format && { format }),
     ...(flowControl && { flowControl }),
+    // Its rule for the called number is applied when the number is looked up again.
+    ...(rewrite?.calling && { rewrite: { calling: rewrite.calling } }),
   });
 }
 
-/** Without a bearer in the signalling: speech if the media says so, or else the route's default, if any. */
-function bearersOf(
+function calledNumber({ called: dialled }: Setup, { to, rewrite }: Route, policy: Policy): MobileNumber {
+  const called = (to.kind === "mobile" ? to.number : undefined) ?? rewritten(dialled, rewrite?.called);
+  return { mobile: called, ...(findNumber(policy.numbers, called) ?? { called, parity: "strip" }) };
+}
+
+/** For a call with no bearer in its signalling: speech if the media says so, or else what the route says, if anything. */
+function unsignalled(
   setup: Setup,
-  given: GsmCompatibility | undefined,
+  access: Access,
   route: Route,
-): GsmCompatibility | undefined {
-  if (given) return given;
-  if (!offersClearmode(setup)) return SPEECH;
-  return route.bearer && { bearers: [route.bearer] };
+  policy: Policy,
+): E.Either<Cause, Service | undefined> {
+  if (access.nmt) {
+    const number = route.to.kind === "mobile" ? calledNumber(setup, route, policy) : undefined;
+    return nmtService(bearerFromNmt(route, number), access);
+  }
+  const gsm = offersClearmode(setup) ? route.bearer && { bearers: [route.bearer] as const } : SPEECH;
+  return gsm ? negotiate(gsm, termsFor(setup.calling, access, policy)) : E.right(undefined);
 }
 
 function calledEnd(
   setup: Setup,
-  { to, rewrite }: Route,
+  route: Route,
   service: Service | undefined,
   policy: Policy,
 ): E.Either<Cause, End> {
+  const { to } = route;
   if (to.kind === "trunk") return firstTrunk([to.trunk], service, policy);
   if (to.kind === "group") {
     const trunks = inTryingOrder(to.members, policy.draw ?? 0).map(({ trunk }) => trunk);
@@ -80,14 +94,16 @@ function calledEnd(
       ? notImplemented("This is a speech call, and its route leads to a host.")
       : E.right(to);
   }
-  const called = to.number ?? rewritten(setup.called, rewrite?.called);
-  const number: MobileNumber = findNumber(policy.numbers, called) ?? { called, parity: "strip" };
-  return calledByMobile(number, called, service, policy);
+  return calledByMobile(calledNumber(setup, route, policy), service, policy);
 }
 
-function checkOffer({ offer }: Setup, service: Service | undefined): E.Either<Cause, unknown> {
-  if (!offer || !service?.data) return E.right(undefined);
-  const codecs = mobileCodecs(service.speaking);
+function checkOffer(
+  { offer }: Setup,
+  service: Service | undefined,
+  access: Access,
+): E.Either<Cause, unknown> {
+  if (!offer || !service) return E.right(undefined);
+  const codecs = mobileCodecs(service.speaking, access);
   return offer.formats.some(({ codec }) => codecs.includes(codec))
     ? E.right(undefined)
     : notImplemented(`The bearer needs ${codecs.join(" or ")}, which the MSC does not offer.`);
@@ -100,24 +116,40 @@ export function admitFromMobile(
   given: GsmCompatibility | undefined,
   policy: Policy,
 ): E.Either<Cause, Admission> {
-  const route = routeOf(setup, policy);
-  const gsm = E.isRight(route) ? bearersOf(setup, given, route.right) : given;
-  const negotiated: E.Either<Cause, Service | undefined> = gsm
-    ? negotiate(gsm, termsFor(setup.calling, access, policy))
-    : E.right(undefined);
+  const signalled =
+    given && !access.nmt ? negotiate(given, termsFor(setup.calling, access, policy)) : undefined;
+  const route = routeOf(setup, bearerToRoute(setup, signalled), policy);
+  const negotiated: E.Either<Cause, Service | undefined> =
+    signalled ?? E.flatMap(route, (found) => unsignalled(setup, access, found, policy));
   return pipe(
     E.Do,
     E.bind("service", () => negotiated),
-    E.tap(({ service }) => checkOffer(setup, service)),
+    E.tap(({ service }) => checkOffer(setup, service?.data && service, access)),
     E.bind("treatment", () => route),
     E.bind("fixed", ({ service, treatment }) => calledEnd(setup, treatment, service, policy)),
-    E.map(({ service, treatment, fixed }): Admission => ({
-      caller: "mobile",
-      mobile: { kind: "mobile", number: setup.calling, access, ...(service && { service }) },
-      fixed,
-      treatment,
-      passThrough: service !== undefined && service.data === undefined,
-      policy,
-    })),
+    E.flatMap(({ service, treatment, fixed }) => {
+      const mobile: MobileEnd = {
+        kind: "mobile",
+        number: setup.calling,
+        access,
+        ...(service && { service }),
+      };
+      const speech = service !== undefined && service.data === undefined;
+      const relayed = speech && (isOnLine(mobile) || isOnLine(fixed));
+      const admission: Admission = {
+        caller: "mobile",
+        mobile,
+        fixed,
+        treatment,
+        passThrough: speech && !relayed,
+        policy,
+      };
+      if (!relayed) return E.right(admission);
+      return pipe(
+        checkRelayed(admission),
+        E.flatMap(() => checkOffer(setup, service, access)),
+        E.as(admission),
+      );
+    }),
   );
 }

@@ -14,6 +14,8 @@ export interface Policy {
   readonly subscribers: readonly Subscriber[];
   /** The MSC of a mobile that no number names one for. Without it, the one on MNCC. */
   readonly defaultVia?: SipPeer | undefined;
+  /** The subscribers of our NMT exchange, or all mobiles if there is no MSC. */
+  readonly onNmtLines?: ReadonlySet<string> | "all" | undefined;
   readonly rlp: RlpSettings;
   readonly modems: ModemSettings;
   /** A random number from 0 to 1, for the choice among a group's trunks. */

@@ -29,6 +29,7 @@ export function recordOf(call: Call, ending: Ending, now: number, media?: MediaR
   const { setup, admission } = call;
   const asked = setup.origin.kind === "mobile" ? setup.origin.gsm : admission?.mobile.offered;
   const gsm = admission?.mobile.service?.gsm ?? asked;
+  const access = setup.origin.kind === "mobile" ? setup.origin.access : admission?.mobile.access;
   const isdn = setup.origin.kind === "trunk" ? setup.origin.isdn?.bearer : undefined;
   return {
     version: 1,
@@ -36,7 +37,7 @@ export function recordOf(call: Call, ending: Ending, now: number, media?: MediaR
     calling: setup.calling,
     called: setup.called,
     imsi: setup.imsi ?? null,
-    bearer: !gsm && isdn ? `ISDN bearer ${toHex(isdn)}` : describeService(gsm),
+    bearer: !gsm && isdn ? `ISDN bearer ${toHex(isdn)}` : describeService(gsm, access),
     from: describeOrigin(setup.origin),
     to: admission ? describeEnd(calleeOf(admission)) : null,
     startedAt: call.startedAt,

@@ -6,7 +6,7 @@ import { otherSide, type Side } from "../circuit/circuit.js";
 import { giveUp } from "./clearing.js";
 import { dialEffect } from "./dial.js";
 import { tell, timer } from "./effects.js";
-import { calleeOf } from "./ends.js";
+import { calleeOf, isHost } from "./ends.js";
 import { TIMERS } from "./timers.js";
 import type { Admitted, Transition } from "./types.js";
 
@@ -21,7 +21,7 @@ export function speechCodecs(sdp: string): string[] {
 
 export function dialSpeech(call: Admitted, sdp: string): Transition {
   const callee = calleeOf(call.admission);
-  if (speechCodecs(sdp).length === 0 || (callee.kind !== "trunk" && callee.kind !== "mobile"))
+  if (speechCodecs(sdp).length === 0 || isHost(callee))
     return giveUp(
       call,
       CAUSE.bearerServiceNotImplemented,

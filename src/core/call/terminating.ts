@@ -11,7 +11,7 @@ import {
 import { CAUSE, type Cause } from "../../../codecs/cause.js";
 import { formatName, payloadBits } from "../../../codecs/character-format.js";
 import { otherSide } from "../circuit/circuit.js";
-import { accessVia } from "../negotiation/access.js";
+import { accessVia, NMT_LINE } from "../negotiation/access.js";
 import { checkConfirmed } from "../negotiation/confirm.js";
 import { negotiate, withData, type Service, type Terms } from "../negotiation/negotiate.js";
 import { incompatible, notImplemented } from "../negotiation/refusals.js";
@@ -19,6 +19,8 @@ import { confirmedDespiteRewrite, offerDespiteRewrite } from "../negotiation/rew
 import { selectOffer } from "../negotiation/offer.js";
 import { findNumber } from "../routing/find-route.js";
 import type { MobileNumber } from "../routing/route.js";
+import { isOnLine } from "./ends.js";
+import { bearerToNmt, nmtService, offeringNmt } from "./nmt.js";
 import type { Origin, Setup } from "./party.js";
 import { planOf } from "./plan-of.js";
 import { termsFor, type Policy } from "./policy.js";
@@ -27,12 +29,14 @@ import type { Admission, End, MobileEnd } from "./types.js";
 
 const PREFERRED_RATE = 9600;
 
-function unoffered(number: MobileNumber, called: string, policy: Policy): MobileEnd {
-  return {
-    kind: "mobile",
-    number: number.mobile ?? called,
-    access: accessVia(number.via ?? policy.defaultVia),
-  };
+function unoffered(
+  { mobile, via }: MobileNumber,
+  called: string,
+  { onNmtLines, defaultVia }: Policy,
+): MobileEnd {
+  const number = mobile ?? called;
+  const onLine = !via && (onNmtLines === "all" || onNmtLines?.has(number));
+  return { kind: "mobile", number, access: onLine ? NMT_LINE : accessVia(via ?? defaultVia) };
 }
 
 /** 9.2.2: the SETUP offers only what we would serve, and leaves "both" to the mobile where either will do. */
@@ -71,13 +75,13 @@ function offering(
  */
 export function calledByMobile(
   number: MobileNumber,
-  called: string,
   service: Service | undefined,
   policy: Policy,
 ): E.Either<Cause, MobileEnd> {
-  const end = unoffered(number, called, policy);
+  const end = unoffered(number, number.called, policy);
   if (!service) return E.right(end);
   const { gsm, data } = service;
+  if (end.access.nmt) return offeringNmt(end, data);
   if (!data) return offering(end, gsm, false, policy);
 
   const stored = data.synchronous ? undefined : number.bearer?.bearers.find(isData);
@@ -147,6 +151,8 @@ function serving(admission: Admission, service: Service): E.Either<Cause, Admiss
   }
   const { fixed } = admission;
   const analogue = fixed.kind === "trunk" && fixed.codecs[0] !== "CLEARMODE";
+  // Speech that is relayed between two mobiles.
+  if (!admission.mobile.service?.data && fixed.kind === "mobile" && !service.data) return E.right(served);
   if (!analogue && (service.speaking || service.gsm.repeat)) {
     const reason = "The mobile's service has speech in it, and the caller has only data.";
     return incompatible(reason);
@@ -169,6 +175,7 @@ export function admitToMobile(setup: Setup, origin: FixedOrigin, policy: Policy)
     E.bind("mobile", ({ number, fixed }) => {
       const end = unoffered(number, setup.called, policy);
       const trunk = fixed.kind === "trunk" ? fixed : undefined;
+      if (end.access.nmt) return offeringNmt(end, bearerToNmt(number, fixed));
       return E.flatMap(offerFor(end, number, trunk?.isdn ?? {}, policy), (wanted) =>
         offering(end, wanted, !trunk || trunk.codecs[0] === "CLEARMODE", policy),
       );
@@ -176,13 +183,18 @@ export function admitToMobile(setup: Setup, origin: FixedOrigin, policy: Policy)
     E.flatMap(({ number, fixed, mobile }) => {
       const { offered } = mobile;
       const analogue = fixed.kind === "trunk" && fixed.codecs[0] !== "CLEARMODE";
-      const passThrough = analogue && offered !== undefined && !offered.bearers.some(isData);
+      const speech = analogue && offered !== undefined && !offered.bearers.some(isData);
+      const passThrough = speech && !isOnLine(mobile);
+      if (speech && !passThrough && fixed.codecs.length === 0)
+        return notImplemented(
+          "Speech to an NMT line needs PCMA or PCMU, in the offer and among the trunk's codecs.",
+        );
       const admission: Admission = { caller: "fixed", mobile, fixed, treatment: number, passThrough, policy };
       return pipe(
         offered
           ? E.flatMap(settle(admission, mobile, offered), (service) => serving(admission, service))
           : E.right(admission),
-        E.flatMap(() => (analogue && !passThrough ? checkPool(policy) : E.right(undefined))),
+        E.flatMap(() => (analogue && !speech ? checkPool(policy) : E.right(undefined))),
         E.as(admission),
       );
     }),
@@ -190,7 +202,10 @@ export function admitToMobile(setup: Setup, origin: FixedOrigin, policy: Policy)
 }
 
 function settle({ policy }: Admission, end: MobileEnd, gsm: GsmCompatibility): E.Either<Cause, Service> {
-  return negotiate(gsm, termsFor(end.number, end.access, policy));
+  const { number, access } = end;
+  return access.nmt
+    ? nmtService(gsm.bearers.find(isData), access)
+    : negotiate(gsm, termsFor(number, access, policy));
 }
 
 /** Takes the called mobile's CALL CONFIRMED, with its bearers if it gave any. */
@@ -201,6 +216,8 @@ export function confirm(
 ): E.Either<Cause, Admission> {
   const { offered, access } = end;
   const { fixed } = admission;
+  if (access.nmt)
+    return E.flatMap(settle(admission, end, offered!), (service) => serving(admission, service));
   const isdn = (fixed.kind === "trunk" ? fixed.isdn : undefined) ?? {};
   return pipe(
     access.rewritesSetup && offered ? confirmedDespiteRewrite(offered, given, access) : E.right(given),

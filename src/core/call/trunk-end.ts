@@ -64,6 +64,12 @@ function onTheLine({ gsm, data }: Service, [codec]: readonly Codec[]): GsmCompat
 }
 
 function calledTrunk(trunk: Trunk, service: Service | undefined, policy: Policy): E.Either<Cause, TrunkEnd> {
+  if (service?.relayed) {
+    const codecs = trunk.codecs.filter((codec) => G711.includes(codec));
+    return codecs.length > 0
+      ? E.right({ kind: "trunk", trunk, codecs, isdn: undefined })
+      : notAvailable(`Speech from an NMT line needs PCMA or PCMU, and trunk ${trunk.name} has neither.`);
+  }
   if (service && !service.data) return E.right({ kind: "trunk", trunk, codecs: [], isdn: undefined });
   return pipe(
     E.Do,

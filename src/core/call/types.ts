@@ -7,7 +7,7 @@ import type { Access } from "../negotiation/access.js";
 import type { Service } from "../negotiation/negotiate.js";
 import type { LocalMedia, MediaCommand, MediaEvent, MediaPlan } from "../pipeline/plan.js";
 import type { Host, Treatment, Trunk } from "../routing/route.js";
-import type { Codec, Dial, PartyCommand, PartyEvent, RemoteMedia, Setup } from "./party.js";
+import type { Codec, Dial, Page, PartyCommand, PartyEvent, RemoteMedia, Setup } from "./party.js";
 import type { Policy } from "./policy.js";
 import type { CallRecord } from "./record.js";
 
@@ -106,7 +106,7 @@ export type CallEvent =
 
 export type Effect =
   | { readonly type: "party"; readonly side: Side; readonly command: PartyCommand }
-  | ({ readonly type: "dial"; readonly side: Side } & Dial)
+  | ({ readonly type: "dial"; readonly side: Side } & (Dial | Page))
   | { readonly type: "clear"; readonly side: Side; readonly cause: Cause }
   | { readonly type: "media"; readonly command: MediaCommand }
   /** A call has one timer, and this replaces it. Without `ms` it is stopped. */

@@ -15,6 +15,8 @@ export interface Access {
   readonly assignsAlone: boolean;
   /** Its SETUP to a mobile always has one bearer, with 8N1 and no modem type, whatever we ask for. */
   readonly rewritesSetup: boolean;
+  /** Its mobiles are NMT ones, which name no bearer: on our own exchange's lines, or behind another exchange. */
+  readonly nmt?: "line" | "sip";
 }
 
 /** Any other rate it would turn into transparent 2400 without a word. See docs/osmocom.md. */
@@ -32,6 +34,8 @@ export const SIP_ACCESS: Access = {
   rewritesSetup: false,
 };
 
+export const NMT_LINE: Access = { ...SIP_ACCESS, name: "The NMT exchange", nmt: "line" };
+
 export function accessVia(via: SipPeer | undefined): Access {
-  return via ? { ...SIP_ACCESS, name: `MSC ${via.name}`, via } : OSMO_MSC;
+  return via ? { ...SIP_ACCESS, name: `MSC ${via.name}`, via, ...(via.nmt && { nmt: "sip" }) } : OSMO_MSC;
 }

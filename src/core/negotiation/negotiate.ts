@@ -18,6 +18,8 @@ export interface Service {
   readonly speaking: boolean;
   /** A choice was made, so the mobile has to be told. */
   readonly chosen: boolean;
+  /** It is speech that has to pass through the gateway, as G.711. */
+  readonly relayed?: boolean;
 }
 
 export interface Terms {

@@ -25,18 +25,19 @@ export interface DataPlan extends Readonly<Record<Side, LegPlan>> {
   readonly synchronous: boolean;
 }
 
-/** Speech is the G.711 phase of a call that has data too (09.07 9.3). */
+/** Speech is the G.711 phase of a call that has data too (09.07 9.3), or a call on an NMT line. */
 export type MediaPlan = DataPlan | { readonly kind: "speech" };
 
 export type MediaCommand =
-  /** Opens an RTP port for each of these sides. */
-  | { readonly type: "open"; readonly sides: readonly Side[] }
+  /** Opens an RTP port for each of these sides. A call that is `onLine` has to be in the NMT exchange's worker. */
+  | { readonly type: "open"; readonly sides: readonly Side[]; readonly onLine?: boolean }
   /** Finds out what channel the mobile side's stream comes from. */
   | { readonly type: "recognise" }
   /** Replaces whatever ran before. */
   | { readonly type: "run"; readonly plan: MediaPlan }
   /** Starts a leg's RTP, or moves it. */
   | { readonly type: "connect-rtp"; readonly side: Side; readonly remote: RemoteMedia }
+  | { readonly type: "connect-line"; readonly side: Side; readonly connection: string }
   | { readonly type: "connect-host" }
   | { readonly type: "start" }
   /** A party has left: deliver what it sent. */

@@ -72,6 +72,8 @@ export interface Route extends Treatment {
   readonly to: Destination;
   /** For a call that comes over SIP with no bearer. */
   readonly bearer?: DataBearer;
+  /** An NMT mobile's call is data, and the far end has this bearer. */
+  readonly dms?: DataBearer;
 }
 
 /** A number that leads to a mobile, with what the HLR would store against it (09.07 9.2.2). */

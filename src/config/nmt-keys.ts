@@ -1,0 +1,107 @@
+/** The keys of `nmt`. */
+
+import { isIP } from "node:net";
+import * as E from "fp-ts/lib/Either.js";
+import { isChannel, type NmtSystem } from "../../codecs/nmt/values.js";
+import type { Endpoint } from "../core/call/party.js";
+import type { NmtSettings, StationSettings } from "../core/nmt/mtx/settings.js";
+import { hostAndPort } from "../core/routing/find-route.js";
+import { parseEndpoint, splitScheme } from "./addresses.js";
+import {
+  list,
+  named,
+  oneOf,
+  oneOrList,
+  optional,
+  scalar,
+  section,
+  unquoted,
+  withDefault,
+  withRule,
+  withShortForm,
+  type Decoder,
+  type Parser,
+} from "./decoders.js";
+import { integer, numberPattern } from "./values.js";
+
+const LAST_CHANNEL = 2023;
+const CHANNELS = { 450: "1 to 399", 900: "1 to 1000, or 1025 to 2023" };
+
+function matching(syntax: RegExp, expected: string): Parser<string> {
+  return (text) => (syntax.test(text) ? E.right(text.toUpperCase()) : E.left(expected));
+}
+
+const lineEnd =
+  (role: "listener" | "peer"): Parser<Endpoint> =>
+  (text) => {
+    const { scheme, rest } = splitScheme(text);
+    return E.flatMap(parseEndpoint(scheme === "udp" ? rest : text, "udp:ADDRESS:PORT", role), (endpoint) =>
+      isIP(endpoint.address) ? E.right(endpoint) : E.left("udp:ADDRESS:PORT with an IP address"),
+    );
+  };
+
+const repeatedIn = <Value>(values: readonly Value[]): Value | undefined =>
+  values.find((value, i) => values.indexOf(value) < i);
+
+const channel = withRule(
+  section({
+    number: scalar(integer(1, LAST_CHANNEL)),
+    use: withDefault(oneOf("calling", "traffic", "combined"), "traffic"),
+    power: withDefault(scalar(integer(0, 3)), 3),
+    codec: withDefault(oneOf("PCMA", "PCMU"), "PCMA"),
+    listen: scalar(lineEnd("listener")),
+    peer: scalar(lineEnd("peer")),
+  }),
+  "peer",
+  ({ listen, peer }) =>
+    isIP(listen.address) === isIP(peer.address)
+      ? undefined
+      : "expected an address of the same IP version as listen",
+);
+
+const station = section({
+  trafficArea: scalar(matching(/^[\da-f]{2}$/i, 'the two digits Y1 and Y2, such as "68"')),
+  area: optional(scalar(integer(1, 4))),
+  supervisory: withDefault(scalar(integer(1, 4)), 1),
+  channels: oneOrList(channel),
+});
+
+const subscriber = section({
+  number: scalar(
+    matching(/^\d{7}$/, "seven digits, the country's and then the mobile's six, such as \"6909265\""),
+  ),
+  password: optional(unquoted(matching(/^\d{3}$/, "three digits"))),
+  category: withDefault(oneOf("ordinary", "priority", "coin-box"), "ordinary"),
+});
+
+function faultIn(stations: readonly StationSettings[], system: NmtSystem): string | undefined {
+  if (stations.length === 0) return "expected at least one base station";
+  for (const { name, channels } of stations) {
+    const numbers = channels.map(({ number }) => number);
+    const [wrong, twice] = [numbers.find((number) => !isChannel(system, number)), repeatedIn(numbers)];
+    if (wrong) return `expected channels of NMT-${system} (${CHANNELS[system]}), found ${wrong} at ${name}`;
+    if (twice) return `expected each channel of a station once, found ${twice} twice at ${name}`;
+  }
+  const ends = stations.flatMap(({ channels }) =>
+    channels.map(({ listen }) => hostAndPort(listen.address, listen.port)),
+  );
+  const shared = repeatedIn(ends.filter((end) => !end.endsWith(":0")));
+  return shared && `expected each channel to listen on a port of its own, found ${shared} twice`;
+}
+
+const keys = section({
+  system: withDefault(oneOf<NmtSystem>(450, 900), 450),
+  stations: named(station),
+  subscribers: list(withShortForm(subscriber, "number")),
+  tariffs: list(section({ called: scalar(numberPattern), class: scalar(matching(/^\d{2}$/, "two digits")) })),
+  lowPowerFrom: withDefault(scalar(integer(0, 256)), 50),
+});
+
+export const nmtKeys: Decoder<NmtSettings> = withRule(
+  withRule(keys, "stations", ({ stations, system }) => faultIn(stations, system)),
+  "subscribers",
+  ({ subscribers }) => {
+    const twice = repeatedIn(subscribers.map(({ number }) => number));
+    return twice && `expected each mobile once, found ${twice} twice`;
+  },
+);

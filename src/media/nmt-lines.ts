@@ -1,0 +1,97 @@
+/** Runs the NMT exchange in a worker, with each of its lines on a permanent RTP stream. */
+
+import { randomInt } from "node:crypto";
+import { createSocket, type Socket } from "node:dgram";
+import { once } from "node:events";
+import { isIPv6, SocketAddress } from "node:net";
+import type { Dsp } from "../../dsp/modem.js";
+import type { Channel } from "../core/nmt/mtx/channel.js";
+import { Exchange } from "../core/nmt/mtx/exchange.js";
+import type { SpeechPath } from "../core/nmt/mtx/line.js";
+import type { ExchangeEvent } from "../core/nmt/mtx/messages.js";
+import type { NmtSettings } from "../core/nmt/mtx/settings.js";
+import { hostAndPort } from "../core/routing/find-route.js";
+import { RtpStream } from "../core/rtp/stream.js";
+import type { Ticker } from "./ticker.js";
+
+/** RFC 3551 6 */
+const PAYLOAD_TYPE = { PCMU: 0, PCMA: 8 };
+/** A second of packets. */
+const MAX_QUEUED_SENDS = 50;
+
+async function bind({ name, settings: { listen } }: Channel): Promise<Socket> {
+  const socket = createSocket(isIPv6(listen.address) ? "udp6" : "udp4");
+  try {
+    await once(socket.bind({ ...listen, exclusive: true }), "listening");
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    const where = hostAndPort(listen.address, listen.port);
+    throw new Error(`Cannot open the line of NMT ${name} on ${where} (${String(code)}).`, { cause: error });
+  }
+  // A failed send is a lost packet. A station that stays away is noticed by its silence.
+  return socket.on("error", () => undefined);
+}
+
+function carry({ line, settings: { peer, codec } }: Channel, socket: Socket): RtpStream {
+  const { address } = new SocketAddress({
+    address: peer.address,
+    family: isIPv6(peer.address) ? "ipv6" : "ipv4",
+  });
+  const send = (packet: Uint8Array): void => {
+    if (socket.getSendQueueCount() < MAX_QUEUED_SENDS) socket.send(Buffer.from(packet), peer.port, address);
+  };
+  const identity = { ssrc: randomInt(2 ** 32), sequence: randomInt(2 ** 16), timestamp: randomInt(2 ** 32) };
+  const stream = new RtpStream(line, send, PAYLOAD_TYPE[codec], identity, performance.now());
+  // Audio tools send from a port of their own choice, so only the address is checked.
+  socket.on("message", (datagram, source) => {
+    if (source.address === address) stream.datagram(datagram, performance.now());
+  });
+  return stream;
+}
+
+/** A line drives its call's stages, and a bug in those must not take down the exchange. */
+export function guarded(path: SpeechPath, onFault: (error: unknown) => void): SpeechPath {
+  const guard =
+    <First, Second, Third>(step: (a: First, b: Second, c: Third) => void) =>
+    (a?: First, b?: Second, c?: Third): void => {
+      try {
+        step.call(path, a as First, b as Second, c as Third);
+      } catch (error) {
+        onFault(error);
+      }
+    };
+  /* eslint-disable @typescript-eslint/unbound-method -- each is called on `path` */
+  const { receive, gap, transmit, useCodec, key } = path;
+  /* eslint-enable @typescript-eslint/unbound-method */
+  return {
+    receive: guard(receive),
+    gap: guard(gap),
+    transmit: guard(transmit),
+    useCodec: guard(useCodec),
+    key: guard(key),
+  };
+}
+
+/** Rejects with a sentence. */
+export async function openExchange(
+  settings: NmtSettings,
+  dsp: Dsp,
+  ticker: Ticker,
+  emit: (event: ExchangeEvent) => void,
+): Promise<Exchange> {
+  const exchange = new Exchange(settings, dsp, emit, performance.now());
+  const streams = await Promise.all(
+    exchange.channels.map(async (channel) => carry(channel, await bind(channel))),
+  );
+  ticker.add({
+    poll(now) {
+      let next = exchange.poll(now);
+      for (const stream of streams) {
+        stream.poll(now);
+        next = Math.min(next, stream.deadline);
+      }
+      return next;
+    },
+  });
+  return exchange;
+}
