@@ -3,6 +3,7 @@
 
 import { createRequire } from "node:module";
 import { Command, Option } from "commander";
+import { addApiCommands } from "./api-client-options.js";
 import type { BearerOptions } from "./bearer.js";
 import type { DecodeOptions } from "./decode/options.js";
 import { SIGNALS } from "./decode/signals.js";
@@ -31,6 +32,8 @@ program
   .command("schema")
   .description("write the configuration's JSON Schema, for editors")
   .action(async () => (await import("./schema.js")).schema());
+
+addApiCommands(program);
 
 program
   .command("demo")
