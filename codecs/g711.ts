@@ -42,15 +42,16 @@ const EXPANSION: Record<G711Law, Int16Array> = {
 /** A-law looks only at a sample's top 12 bits. */
 const COMPRESSION_A = Uint8Array.from({ length: 4096 }, (_, top) => compressA((top - 2048) << 4));
 
-/** Expands the first `count` octets into `samples`. */
+/** Expands `count` octets from `start` into `samples`. */
 export function decodeG711(
   law: G711Law,
   octets: Uint8Array,
   samples: Int16Array,
   count = octets.length,
+  start = 0,
 ): void {
-  const table = EXPANSION[law];
-  for (let i = 0; i < count; i++) samples[i] = table[octets[i]!]!;
+  const table = law === "PCMA" ? EXPANSION.PCMA : EXPANSION.PCMU;
+  for (let i = 0; i < count; i++) samples[i] = table[octets[start + i]!]!;
 }
 
 /** Compresses the first `count` samples into `octets`. */

@@ -5,7 +5,6 @@
  * E2 and E3 number the quarter. The frame's octets are laid out as in `v110.ts`.
  */
 
-import { readField, writeField } from "./bit-field.js";
 import { FRAME_OCTETS } from "./v110.js";
 
 export const QUARTERS = 4;
@@ -24,24 +23,39 @@ export function readQuarterNumber(frame: Uint8Array): number {
   return ((frame[E_OCTET]! >> 1) & 2) | ((frame[E_OCTET]! >> 3) & 1);
 }
 
-/** Copies the frame's data to the place in `rlp` that its number names. */
+/** Copies the frame's data to the place in `rlp` that its number names. Two quarters share an octet. */
 export function readQuarter(frame: Uint8Array, rlp: Uint8Array): void {
-  let at = QUARTER_BITS * readQuarterNumber(frame);
+  const first = QUARTER_BITS * readQuarterNumber(frame);
+  let at = first >> 3;
+  let count = first & 7;
+  let bits = rlp[at]! & ((1 << count) - 1);
   for (let i = 1; i < FRAME_OCTETS; i++) {
-    const width = 8 - overhead(i);
-    writeField(rlp, at, width, frame[i]! >> overhead(i));
-    at += width;
+    bits |= (frame[i]! >> overhead(i)) << count;
+    count += 8 - overhead(i);
+    if (count < 8) continue;
+    rlp[at++] = bits;
+    bits >>= 8;
+    count -= 8;
   }
+  if (count > 0) rlp[at] = bits | (rlp[at]! & (0xff << count));
 }
 
 /** E1 is 0, as a BTS sends it. Towards a BTS a 1 would allow DTX (from memory, unverified). */
 export function writeQuarter(frame: Uint8Array, rlp: Uint8Array, quarter: number): void {
-  let at = QUARTER_BITS * quarter;
+  const first = QUARTER_BITS * quarter;
+  let at = first >> 3;
+  let count = 8 - (first & 7);
+  let bits = rlp[at++]! >> (first & 7);
   frame[0] = 0;
   for (let i = 1; i < FRAME_OCTETS; i++) {
     const width = 8 - overhead(i);
-    frame[i] = 1 | (readField(rlp, at, width) << overhead(i));
-    at += width;
+    if (count < width) {
+      bits |= rlp[at++]! << count;
+      count += 8;
+    }
+    frame[i] = 1 | (bits << overhead(i));
+    bits >>= width;
+    count -= width;
   }
   frame[E_OCTET] = frame[E_OCTET]! | ((quarter & 2) << 1) | ((quarter & 1) << 3);
 }

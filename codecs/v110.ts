@@ -162,19 +162,41 @@ export function unpackHalf(half: number, { repeat, fill }: TransparentRate): num
   return bits;
 }
 
-/** Four bits in the opposite order: RA2 puts the earliest in the top bit of an octet. */
-const MIRRORED = Uint8Array.of(0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15);
+/** Each octet with its bits in the opposite order: RA2 puts the earliest in the top bit. */
+const MIRRORED = Uint8Array.from({ length: 256 }, (_, octet) => {
+  let mirrored = 0;
+  for (let n = 0; n < 8; n++) mirrored |= ((octet >> n) & 1) << (7 - n);
+  return mirrored;
+});
 
 /** RA2: the intermediate-rate bits in one octet of the 64 kbit/s stream, the earliest in bit 0. */
 export function readRa2(octet: number, rate: IntermediateRate): number {
-  return MIRRORED[octet >> 4]! & ((1 << (rate >> 3)) - 1);
+  return MIRRORED[octet]! & ((1 << (rate >> 3)) - 1);
+}
+
+/** The top bit, or the top two, of four octets in a row. */
+function topBits(stream: Uint8Array, at: number, width: 1 | 2): number {
+  const rest = 8 - width;
+  const pair = ((stream[at]! >> rest) << width) | (stream[at + 1]! >> rest);
+  return (((pair << width) | (stream[at + 2]! >> rest)) << width) | (stream[at + 3]! >> rest);
+}
+
+/** RA2: eight bits, from the 64 / `rate` octets of the stream at `at`. */
+export function readRa2Octet(stream: Uint8Array, at: number, rate: IntermediateRate): number {
+  if (rate === 16) return MIRRORED[topBits(stream, at, 2)]!;
+  if (rate === 8) return MIRRORED[(topBits(stream, at, 1) << 4) | topBits(stream, at + 4, 1)]!;
+  return MIRRORED[(stream[at]! & 0xf0) | (stream[at + 1]! >> 4)]!;
 }
 
 /** RA2: writes a frame into the 64 kbit/s stream, unused bits as ones. Returns the position after it. */
 export function writeRa2(frame: Uint8Array, rate: IntermediateRate, stream: Uint8Array, at: number): number {
-  const perOctet = rate >> 3;
-  const unused = 0xff >> perOctet;
-  for (let i = 0; i < FRAME_OCTETS; i++)
-    for (let n = 0; n < 8; n += perOctet) stream[at++] = unused | (MIRRORED[(frame[i]! >> n) & 15]! << 4);
+  const width = rate >> 3;
+  const unused = 0xff >> width;
+  for (let i = 0; i < FRAME_OCTETS; i++) {
+    for (let bits = MIRRORED[frame[i]!]!, n = 0; n < 8; n += 2 * width, at += 2) {
+      stream[at] = (bits << n) | unused;
+      stream[at + 1] = (bits << (n + width)) | unused;
+    }
+  }
   return at;
 }

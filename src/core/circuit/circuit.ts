@@ -1,6 +1,6 @@
 /** Where the two legs of a call meet: data each way, the V.24 status lines, break and back pressure. */
 
-import { FORMAT_8N1, type CharacterFormat } from "../../../codecs/character-format.js";
+import { FORMAT_8N1, formatName, parseCharacterFormat, type CharacterFormat } from "../../../codecs/character-format.js";
 
 /**
  * A symbol is a character's data bits, or an edge of a break. Breaks travel with the data, so that
@@ -25,6 +25,8 @@ export interface SymbolSink {
 
 /** 32 kbit, the larger of the buffer sizes in 09.07 9.2.4.6. */
 export const CHANNEL_CAPACITY = 4096;
+/** V8 does not take an exported constant for one, and would divide by it. */
+const RING_MASK = CHANNEL_CAPACITY - 1;
 
 /** One direction of a circuit. One leg writes it and sets its lines, and the other reads it. */
 export class Channel implements SymbolSink {
@@ -79,7 +81,7 @@ export class Channel implements SymbolSink {
       this.overflowed++;
       return;
     }
-    this.ring[(this.head + this.length++) % CHANNEL_CAPACITY] = symbol;
+    this.ring[(this.head + this.length++) & RING_MASK] = symbol;
     if (symbol === SYMBOL.breakStart) this.breaks++;
   }
 
@@ -93,7 +95,7 @@ export class Channel implements SymbolSink {
 
   /** Drops the oldest octets of a synchronous stream, which has no breaks, until `length` are left. */
   trim(length: number): void {
-    this.head = (this.head + this.length - length) % CHANNEL_CAPACITY;
+    this.head = (this.head + this.length - length) & RING_MASK;
     this.length = length;
   }
 
@@ -115,7 +117,7 @@ export class Channel implements SymbolSink {
       this.expedited = -1;
       return symbol;
     }
-    this.head = (this.head + 1) % CHANNEL_CAPACITY;
+    this.head = (this.head + 1) & RING_MASK;
     this.length--;
     if (symbol === SYMBOL.breakStart) this.breaks--;
     if (!isCharacter(symbol)) return symbol;
@@ -142,7 +144,8 @@ export type Circuit = Readonly<Record<Side, CircuitEnd>>;
 
 export function createCircuit(characters: CharacterFormat, synchronous = false): Circuit {
   // A synchronous bearer still has the fields of a format, and no leg may cut its symbols to them.
-  const format = synchronous ? FORMAT_8N1 : characters;
+  // A format is read for every character, and is made anew since a string from another thread is slow to compare.
+  const format = synchronous ? FORMAT_8N1 : parseCharacterFormat(formatName(characters))!;
   const uplink = new Channel();
   const downlink = new Channel();
   return {

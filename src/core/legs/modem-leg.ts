@@ -33,11 +33,10 @@ export class ModemLeg implements StreamLeg {
   /** Which path fits is known only once the modems have agreed on a modulation. */
   private path: DataPath | undefined;
   private readonly bits: BitSink & BitSource = {
-    putBits: (bits, count) => this.openPath().putBits(bits, count),
-    getBits: (count) => (this.leftMs < 0 ? this.openPath().getBits(count) : (1 << count) - 1),
+    putBits: (bits, count) => (this.path ?? this.openPath()).putBits(bits, count),
+    getBits: (count) => (this.leftMs < 0 ? (this.path ?? this.openPath()).getBits(count) : (1 << count) - 1),
   };
   private readonly samples = new Int16Array(BLOCK_OCTETS);
-  private readonly octets = new Uint8Array(BLOCK_OCTETS);
   private started = false;
   private ended = false;
   private phase: ModemPhase | undefined;
@@ -84,7 +83,8 @@ export class ModemLeg implements StreamLeg {
   }
 
   useCodec(codec: Codec): void {
-    if (codec !== "CLEARMODE") this.law = codec;
+    // A literal compares faster than a string from another thread.
+    if (codec !== "CLEARMODE") this.law = codec === "PCMA" ? "PCMA" : "PCMU";
   }
 
   start(): void {
@@ -101,8 +101,7 @@ export class ModemLeg implements StreamLeg {
 
   receive(octets: Uint8Array, start: number, end: number): void {
     if (!this.onLine) return;
-    for (let i = start; i < end; i++) this.octets[i - start] = octets[i]!;
-    decodeG711(this.law, this.octets, this.samples, end - start);
+    decodeG711(this.law, octets, this.samples, end - start, start);
     this.modem.receive(this.samples, end - start, this.bits);
   }
 
@@ -136,7 +135,7 @@ export class ModemLeg implements StreamLeg {
   private openPath(): DataPath {
     const { plan, modem, end } = this;
     const settings = { srej: true, fcs32: true, compression: plan.compression === true };
-    this.path ??=
+    this.path =
       plan.errorControl && modem.synchronous
         ? new V42Path(modem, plan.role, settings, end, (event) => this.pass(event))
         : new PlainPath(modem, plan.role, end);

@@ -114,14 +114,14 @@ export class RlpLink implements RlpFrameSink, RlpFrameSource {
   }
 
   frame(octets: Uint8Array): void {
-    const { heard } = this;
+    const { heard, infoIn } = this;
     if (!readRlpFrame(octets, heard)) {
       this.erasure();
       return;
     }
     this.goodFrames++;
     this.heardAt = this.timing.now;
-    for (let i = 0; i < this.infoIn.length; i++) this.infoIn[i] = octets[HEADER_OCTETS + i]!;
+    for (let i = infoIn.length - 1; i >= 0; i--) infoIn[i] = octets[HEADER_OCTETS + i]!;
     if (heard.ns < 0) this.receiver.missed();
     if (heard.nr >= 0) this.numbered();
     else if (heard.command) this.command();

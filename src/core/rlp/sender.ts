@@ -34,6 +34,8 @@ export class RlpSender {
   /** V(A) and the next new frame, not reduced by the modulus. */
   private acknowledged = 0;
   private next = 0;
+  /** False once no frame is due again, which saves going through the window for each new one. */
+  private mayBeDue = false;
   private peerBusy = false;
   /** When T1 was last restarted. */
   private timerAt = 0;
@@ -108,8 +110,9 @@ export class RlpSender {
   /** Copies the next frame's information and gives its N(S), or -1 if there is none to send. */
   take(source: InfoSource, info: Uint8Array): number {
     if (this.peerBusy) return -1;
-    let n = this.acknowledged;
+    let n = this.mayBeDue ? this.acknowledged : this.next;
     while (n < this.next && !this.slot(n).due) n++;
+    this.mayBeDue = n < this.next;
     const slot = this.slot(n);
     if (n < this.next) {
       slot.repeated = true;
@@ -136,14 +139,14 @@ export class RlpSender {
     this.silentPolls = 0;
     if (type === "SREJ") {
       // Its N(R) acknowledges nothing.
-      if (n < this.next && !this.crossed(n)) this.slot(n).due = true;
+      if (n < this.next && !this.crossed(n)) this.repeat(n);
       if (n < this.next) this.settledAt = Math.max(this.settledAt, this.slot(n).firstSentAt);
       return;
     }
     this.acknowledge(n);
     this.peerBusy = type === "RNR";
     // Its SREJ was lost, or never sent, as by gnokii. A poll would make such a peer drop all that it has stored.
-    if (type === "RR" && n < this.next && this.slot(n).sentAt < this.settledAt) this.slot(n).due = true;
+    if (type === "RR" && n < this.next && this.slot(n).sentAt < this.settledAt) this.repeat(n);
     if (type === "REJ" && n < this.next && !this.crossed(n)) this.goBack(Infinity);
     if (pollFinal && !command && this.polledAt >= 0) this.endCheckpoint();
   }
@@ -175,7 +178,11 @@ export class RlpSender {
   }
 
   private goBack(sentBefore: number): void {
-    for (let n = this.acknowledged; n < this.next; n++) this.slot(n).due ||= this.slot(n).sentAt < sentBefore;
+    for (let n = this.acknowledged; n < this.next; n++) if (this.slot(n).sentAt < sentBefore) this.repeat(n);
+  }
+
+  private repeat(n: number): void {
+    this.slot(n).due = this.mayBeDue = true;
   }
 
   private slot(n: number): Slot {

@@ -59,7 +59,9 @@ export class RtpStream {
     now: number,
   ) {
     this.receiver = new RtpReceiver(payloadType, stage);
-    this.header = { ...identity, payloadType, marker: false };
+    // V8 would give each spread of `identity` a shape of its own, and look up every field of it by name.
+    const { ssrc, sequence, timestamp } = identity;
+    this.header = { marker: false, payloadType, sequence, timestamp, ssrc };
     this.deadline = this.heardAt = now;
   }
 

@@ -32,7 +32,10 @@ export class Deframer implements BitSink {
 
   putBits(bits: number, count: number): void {
     if (this.position === HUNTING && this.zeros === 0 && bits === (1 << count) - 1) return;
+    const direct = this.line.bitsPerElement === 1;
     for (let i = 0; i < count; i++) {
+      if (direct && !this.awaitingStop && !this.nulPending) i += this.takeCharacters(bits >> i, count - i);
+      if (i === count) return;
       if ((bits >> i) & 1) this.one();
       else this.zero();
     }
@@ -42,6 +45,36 @@ export class Deframer implements BitSink {
   reset(): void {
     this.position = HUNTING;
     this.one();
+  }
+
+  /** What `one` and `zero` do, a character at a time. It stops short of one without its stop bit, and gives the bits taken. */
+  private takeCharacters(bits: number, count: number): number {
+    let left = count;
+    while (left > 0) {
+      if (this.position === HUNTING) {
+        const upToStart = 32 - Math.clz32(~bits & (bits + 1));
+        if (upToStart === 0 || upToStart > left) return count;
+        bits >>= upToStart;
+        left -= upToStart;
+        this.position = this.payload = 0;
+        this.zeros = 1;
+      }
+      const dataBits = this.stopPosition - this.position - 1;
+      if (left <= dataBits) {
+        const piece = bits & ((1 << left) - 1);
+        this.payload |= piece << this.position;
+        this.position += left;
+        this.zeros = piece === 0 ? this.zeros + left : Math.clz32(piece) - (32 - left);
+        return count;
+      }
+      if (((bits >> dataBits) & 1) === 0) break;
+      this.deliver(this.payload | ((bits & ((1 << dataBits) - 1)) << this.position));
+      this.position = HUNTING;
+      this.zeros = 0;
+      bits >>= dataBits + 1;
+      left -= dataBits + 1;
+    }
+    return count - left;
   }
 
   private one(): void {

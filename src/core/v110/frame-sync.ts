@@ -5,6 +5,7 @@ import {
   FRAME_OCTETS,
   hasAlignmentPattern,
   readRa2,
+  readRa2Octet,
   type IntermediateRate,
 } from "../../../codecs/v110.js";
 import type { OctetSink } from "../rtp/block.js";
@@ -55,15 +56,16 @@ export class FrameSync implements FrameFinder {
   }
 
   receive(octets: Uint8Array, start: number, end: number): void {
-    const { rate, bitsPerOctet } = this;
+    const { rate, bitsPerOctet, history } = this;
+    const stride = 8 / bitsPerOctet;
     for (let i = start; i < end;) {
       // While nothing is being searched for, the bits need not be looked at one by one.
-      if (this.synchronised && this.due >= 8 && this.end % 8 === 0 && i + 8 / bitsPerOctet <= end) {
-        let packed = 0;
-        for (let n = 0; n < 8; n += bitsPerOctet) packed |= readRa2(octets[i++]!, rate) << n;
-        this.history[this.end >> 3] = packed;
-        this.end = (this.end + 8) % HISTORY_BITS;
-        this.due -= 8;
+      const whole = Math.min(this.due, (end - i) * bitsPerOctet) >> 3;
+      if (this.synchronised && whole > 0 && this.end % 8 === 0) {
+        let at = this.end >> 3;
+        for (let n = 0; n < whole; n++, i += stride) history[at++ % HISTORY] = readRa2Octet(octets, i, rate);
+        this.end = (8 * at) % HISTORY_BITS;
+        this.due -= 8 * whole;
         if (this.due === 0) this.completeFrame();
       } else {
         const bits = readRa2(octets[i++]!, rate);
@@ -99,12 +101,13 @@ export class FrameSync implements FrameFinder {
       return;
     }
     const aligned = hasAlignmentPattern(this.frameEndingAgo(0));
+    const searching = !this.synchronised;
     this.misaligned = aligned ? 0 : this.misaligned + 1;
     if (this.synchronised && this.misaligned === FRAMES_TO_LOSE) {
       this.synchronised = false;
       this.losses++;
-    } else if (!this.synchronised) this.synchronised = this.patternEndsHere();
-    this.sink.frame(this.frameEndingAgo(0), aligned);
+    } else if (searching) this.synchronised = this.patternEndsHere();
+    this.sink.frame(searching ? this.frameEndingAgo(0) : this.frame, aligned);
   }
 
   private search(): void {
@@ -116,7 +119,14 @@ export class FrameSync implements FrameFinder {
     this.erased = false;
     this.misaligned = 0;
     this.due = FRAME_BITS;
+    this.alignHistory();
     for (let ago = unseen - 1; ago >= 0; ago--) this.sink.frame(this.frameEndingAgo(ago), true);
+  }
+
+  /** Moves the history so that the frames lie on whole octets of it. */
+  private alignHistory(): void {
+    this.history.set(this.history.map((_, i) => this.octetAt(this.end + 8 * i)));
+    this.end = 0;
   }
 
   private patternEndsHere(): boolean {
@@ -127,9 +137,11 @@ export class FrameSync implements FrameFinder {
   }
 
   private frameEndingAgo(frames: number): Uint8Array {
+    const { frame, history } = this;
     const start = this.end - (frames + 1) * FRAME_BITS;
-    for (let i = 0; i < FRAME_OCTETS; i++) this.frame[i] = this.octetAt(start + 8 * i);
-    return this.frame;
+    if ((start & 7) !== 0) for (let i = 0; i < FRAME_OCTETS; i++) frame[i] = this.octetAt(start + 8 * i);
+    else for (let i = 0; i < FRAME_OCTETS; i++) frame[i] = history[((start >> 3) + i) & (HISTORY - 1)]!;
+    return frame;
   }
 
   private octetAt(bit: number): number {
