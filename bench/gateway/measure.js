@@ -1,0 +1,52 @@
+// What the parts of the benchmark share: the CPU over a span of time, and the verdicts.
+import console from "node:console";
+import { performance } from "node:perf_hooks";
+import process from "node:process";
+import { setTimeout as sleep } from "node:timers/promises";
+import { cpuUs } from "./rig.js";
+
+/** Of the slower line's rate. Below it a call was not saturated, and its CPU says nothing. */
+const SATURATED = 0.9;
+
+export const round = (value, digits = 0) => Number(value.toFixed(digits));
+export const sum = (values) => values.reduce((a, b) => a + b, 0);
+
+/** A fault of the gateway, as opposed to a missed target, fails the run. */
+export function demand(condition, complaint) {
+  if (condition) return;
+  console.log(`FAILED: ${complaint}`);
+  process.exitCode = 1;
+}
+
+/** Gives each process's µs of CPU for a call and a second, and the bytes a second that the slowest station got. */
+export async function measure(calls, processes, seconds) {
+  const stations = calls.flatMap((call) =>
+    call.stations.map((station) => [station, station.read, call.kind]),
+  );
+  const [before, began] = [processes.map(cpuUs), performance.now()];
+  await sleep(1000 * seconds);
+  const took = (performance.now() - began) / 1000;
+  const cpu = processes.map((each, i) => (cpuUs(each) - before[i]) / took / calls.length);
+  const rates = stations.map(([{ read }, earlier]) => (read - earlier) / took);
+  // Flow control lets data go in bursts, so only the mean tells.
+  const filled = sum(rates.map((rate, i) => rate / stations[i][2].bytes)) / rates.length;
+  demand(filled >= SATURATED, `the lines were only ${round(100 * filled)} % full`);
+  return { cpu, bytesPerS: sum(rates) / rates.length };
+}
+
+/** Adds up what `Call.finish` gave. */
+export function tally(results) {
+  const [bytes, wrong, dropped] = ["bytes", "wrong", "dropped"].map((key) => sum(results.map((r) => r[key])));
+  demand(wrong === 0 && dropped === 0, `${wrong} bytes were wrong or missing, and ${dropped} calls dropped`);
+  return { bytes, wrong, dropped };
+}
+
+export const finishAll = async (calls) => tally(await Promise.all(calls.map((call) => call.finish())));
+
+/** Ends the gateway, and says why it cleared any call itself. */
+export async function closeRig(rig, expected = []) {
+  const records = await rig.close();
+  const odd = records.filter(({ cause }) => ![16, ...expected].includes(cause));
+  for (const reason of new Set(odd.map((record) => record.reason))) demand(false, reason);
+  return records;
+}

@@ -1,0 +1,104 @@
+// One end of a call: a mobile, a modem or an ISDN adapter on RTP, whose terminal writes a known stream and checks one.
+import { performance } from "node:perf_hooks";
+import { RtpSocket } from "../../dist/src/media/rtp-socket.js";
+
+/** More than any line takes in a block. */
+const WRITE_AHEAD = 64;
+/** A keystroke in this many blocks, which is long enough for each to count as a burst of its own. */
+const TYPING_BLOCKS = 15;
+/** Packets remembered for the delay: ten seconds. */
+const REMEMBERED = 512;
+
+/** Random bytes, which no compression shortens. */
+function byteAt(seed, index) {
+  const mixed = Math.imul(seed + index, 0x9e3779b1);
+  return Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b) >>> 24;
+}
+
+export class Station {
+  written = 0;
+  read = 0;
+  wrong = 0;
+  /** "idle", "saturated" or "typing". */
+  traffic = "idle";
+  /** Whose bytes it expects. */
+  sender = this;
+  /** Gets the milliseconds from each packet's leaving the sender to its characters' arriving here. */
+  onDelay = undefined;
+  mirror = undefined;
+  socket = undefined;
+
+  #blocks = 0;
+  /** For each packet: when it left, and how many characters had gone in full with it. */
+  #sentAt = new Float64Array(REMEMBERED);
+  #sentCount = new Int32Array(REMEMBERED);
+  #packets = 0;
+  #packetRead = 0;
+
+  /** `stage` works on one end of a circuit, and `terminal` is the other. */
+  constructor(stage, terminal, seed) {
+    this.stage = stage;
+    this.input = terminal.toParty;
+    this.output = terminal.fromParty;
+    this.seed = seed;
+    const { output } = this;
+    output.established = output.sa = output.sb = output.x = output.pausable = true;
+  }
+
+  open({ rtp, rtcp }, onFault) {
+    this.socket = new RtpSocket(rtp, this.stage, onFault, rtcp);
+    this.socket.tap = (direction, packet, local) => {
+      if (direction === "in") return this.#check();
+      this.mirror?.send(packet);
+      if (this.onDelay && local === this.socket.local) this.#remember();
+    };
+    return this.socket.local;
+  }
+
+  connect(remote, ticker) {
+    this.socket.connect(remote);
+    // Real peers are not in step with each other.
+    this.socket.stream.deadline = performance.now() + 20 * Math.random();
+    ticker.add(this);
+  }
+
+  poll(now) {
+    const { socket, output } = this;
+    socket.receive(now);
+    this.mirror?.socket.read(now);
+    this.#check();
+    // Enough for every block that is due, so that a late tick leaves no pause.
+    const ahead = Math.min(WRITE_AHEAD * (1 + (now - socket.stream.deadline) / 20), 2048);
+    if (this.traffic === "saturated") while (output.length < ahead) this.#write();
+    else if (this.traffic === "typing" && ++this.#blocks % TYPING_BLOCKS === 0) this.#write();
+    socket.poll(now);
+    return socket.stream.deadline;
+  }
+
+  #write() {
+    this.output.write(byteAt(this.seed, this.written++));
+  }
+
+  #remember() {
+    const at = this.#packets++ % REMEMBERED;
+    this.#sentAt[at] = performance.now();
+    // On a full line the last character that was begun ends in the next packet.
+    this.#sentCount[at] = this.output.delivered - (this.traffic === "typing" ? 0 : 1);
+  }
+
+  #check() {
+    const { input, sender } = this;
+    if (input.length === 0) return;
+    if (this.onDelay) this.#timeNextCharacter();
+    while (input.length > 0) if (input.read() !== byteAt(sender.seed, this.read++)) this.wrong++;
+  }
+
+  #timeNextCharacter() {
+    const { sender } = this;
+    let packet = Math.max(this.#packetRead, sender.#packets - REMEMBERED);
+    while (packet < sender.#packets && sender.#sentCount[packet % REMEMBERED] <= this.read) packet++;
+    this.#packetRead = packet;
+    if (packet < sender.#packets)
+      this.onDelay(this.socket.stream.heardAt - sender.#sentAt[packet % REMEMBERED]);
+  }
+}
