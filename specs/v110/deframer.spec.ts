@@ -5,10 +5,13 @@ import { Deframer } from "../../src/core/start-stop/deframer.js";
 
 /** Runs of equal bits make characters, missing stop bits, NULs and breaks alike. */
 const line = fc
-  .array(fc.oneof({ arbitrary: fc.integer({ min: 1, max: 3 }), weight: 4 }, fc.integer({ min: 1, max: 30 })), {
-    minLength: 50,
-    maxLength: 150,
-  })
+  .array(
+    fc.oneof({ arbitrary: fc.integer({ min: 1, max: 3 }), weight: 4 }, fc.integer({ min: 1, max: 30 })),
+    {
+      minLength: 50,
+      maxLength: 150,
+    },
+  )
   .map((runs) => runs.flatMap((length, i) => Array(length).fill(i % 2)));
 
 test("RA0: a character at a time gives what a bit at a time gives, however the bits are cut", () => {
@@ -18,7 +21,10 @@ test("RA0: a character at a time gives what a bit at a time gives, however the b
     fc.property(line, format, fc.boolean(), cuts, (bits, format, synchronous, cuts) => {
       const [direct, single] = [[], []];
       const deframerInto = (symbols) =>
-        new Deframer({ format, userRate: 9600, bitsPerElement: 1, synchronous }, { write: (s) => symbols.push(s) });
+        new Deframer(
+          { format, userRate: 9600, bitsPerElement: 1, synchronous },
+          { write: (s) => symbols.push(s) },
+        );
       const [fast, slow] = [deframerInto(direct), deframerInto(single)];
       for (const bit of bits) slow[bit ? "one" : "zero"]();
       for (let at = 0, n = 0; at < bits.length; n++) {

@@ -1,6 +1,11 @@
 /** Where the two legs of a call meet: data each way, the V.24 status lines, break and back pressure. */
 
-import { FORMAT_8N1, formatName, parseCharacterFormat, type CharacterFormat } from "../../../codecs/character-format.js";
+import {
+  FORMAT_8N1,
+  formatName,
+  parseCharacterFormat,
+  type CharacterFormat,
+} from "../../../codecs/character-format.js";
 
 /**
  * A symbol is a character's data bits, or an edge of a break. Breaks travel with the data, so that
