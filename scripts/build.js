@@ -1,6 +1,6 @@
 // Installs what is missing and builds dist/, so that a fresh clone needs nothing but Node.
 import { execFileSync } from "node:child_process";
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { undoGlobalLink } from "./global-install.js";
@@ -9,6 +9,7 @@ process.chdir(join(import.meta.dirname, ".."));
 
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 const SOURCES = ["codecs", "dsp", "src", "tsconfig.json", "package.json"];
+const PAGE = "src/admin/page";
 // Built last, so its age is that of the last complete build.
 const LAST_OUTPUT = manifest.imports["#wasm"];
 
@@ -48,6 +49,9 @@ if (!(fresh && process.argv.includes("--if-stale"))) {
   process.stderr.write("Building iwf-gateway\n");
   rmSync("dist", { recursive: true, force: true });
   run(process.execPath, "node_modules/typescript/bin/tsc");
+  // The page's script runs in a browser, so it has other globals than the rest.
+  run(process.execPath, "node_modules/typescript/bin/tsc", "-p", PAGE);
+  cpSync(PAGE, join("dist", PAGE), { recursive: true, filter: (path) => !/\.(ts|json)$/.test(path) });
   chmodSync(manifest.bin.iwf, 0o755);
   run(process.execPath, "node_modules/assemblyscript/bin/asc.js", "--config", "dsp/asconfig.json");
 }

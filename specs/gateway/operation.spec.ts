@@ -14,7 +14,7 @@ describe.concurrent("a running gateway", () => {
     const { gateway } = bench;
     const metrics = async () => (await gateway.get("/metrics")).text.split("\n");
     expect(await gateway.get("/healthz?probe")).toEqual({ status: 200, text: "ok\n" });
-    expect((await gateway.get("/")).status).toBe(404);
+    expect((await gateway.get("/nothing")).status).toBe(404);
     expect((await gateway.get("/metrics", { method: "POST" })).status).toBe(405);
 
     const ends = await bench.callHost();

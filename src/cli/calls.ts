@@ -48,7 +48,7 @@ function describeSide(call: CallDetail, side: Side): string[] {
     );
   if (figures.buffer)
     rows.push(["Buffer", "Characters waiting", `${figures.buffer.length} of ${figures.buffer.capacity}`]);
-  return ["", `${words.SIDE_NAMES[side]}: ${words.sideLine(call[side])}`, ...table(rows, "  ")];
+  return ["", `${words.SIDE_NAMES[side]}: ${words.aboutSide(call[side]).join("; ")}`, ...table(rows, "  ")];
 }
 
 function describeCall(call: CallDetail, inFull: boolean): string[] {

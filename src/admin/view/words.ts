@@ -51,7 +51,6 @@ export const SIDE_NAMES: Record<Side, string> = { mobile: "Mobile side", fixed: 
 
 const STATES: Record<string, string> = {
   assigning: "setting up",
-  active: "connected",
   changing: "to speech",
   draining: "last data",
   closing: "clearing",
@@ -71,6 +70,8 @@ export function clearing({ by, cause, causeName }: NonNullable<CallSummary["endi
 }
 
 const LEGS: Record<string, string> = {
+  modem: "Modem",
+  speech: "Speech",
   transparent: "V.110, transparent",
   "non-transparent": "RLP, non-transparent",
   isdn: "V.110 to the ISDN",
@@ -80,8 +81,9 @@ const LEGS: Record<string, string> = {
   rfc2217: "RFC 2217 host",
 };
 
-export function sideLine({ leg, codec, address }: SideDetail): string {
-  return [leg && (LEGS[leg] ?? leg), codec && `${codec} at ${address ?? ""}`].filter(Boolean).join("; ");
+/** The kind of leg and the party's RTP, as far as there are any. */
+export function aboutSide({ leg, codec, address }: SideDetail): string[] {
+  return [...(leg ? [LEGS[leg] ?? leg] : []), ...(codec && address ? [`${codec}, ${address}`] : [])];
 }
 
 /** What our modem is doing in each phase of its handshake. */
@@ -113,14 +115,16 @@ const FAULT = "fault";
 const LEG_FIGURES: Record<string, readonly [label: string, unit?: string]> = {
   modem: ["Modulation"],
   phase: ["Handshake"],
-  receiveRate: ["Receiving at", "bit/s"],
-  transmitRate: ["Sending at", "bit/s"],
   snrDb: ["SNR", "dB"],
   levelDbm0: ["Level", "dBm0"],
+  receiveRate: ["Receiving at", "bit/s"],
+  transmitRate: ["Sending at", "bit/s"],
   retrains: ["Retrains", FAULT],
-  radioRate: ["Radio channel", "bit/s"],
+  radioRate: ["Radio channel", "kbit/s"],
   isdnRate: ["Rate", "bit/s"],
   rlpVersion: ["RLP version"],
+  errorControl: ["Error control"],
+  compression: ["Compression"],
   retransmissions: ["LINK retransmissions", FAULT],
   goodFrames: ["LINK good frames"],
   badFrames: ["LINK bad frames", FAULT],
@@ -178,7 +182,12 @@ function rtpFigures(rtp: RtpFigures): Figure[] {
 /** A side's figures under their headings. A figure that this table does not know goes by its key. */
 export function figuresOf(leg: string | null, figures: SideFigures): [heading: string, Figure[]][] {
   const link = leg === "modem" ? "V.42" : leg === "dms" ? "DMS" : "RLP";
-  const ofLeg = Object.entries(figures.leg).map(([key, value]) => {
+  const keys = new Set([
+    ...Object.keys(LEG_FIGURES).filter((key) => key in figures.leg),
+    ...Object.keys(figures.leg),
+  ]);
+  const ofLeg = [...keys].map((key) => {
+    const value = figures.leg[key]!;
     const [label, unit] = LEG_FIGURES[key] ?? [fromCamelCase(key)];
     return figure(
       label.replace("LINK", link),
