@@ -10,6 +10,7 @@ const NORMAL = { clearing: 16, unspecified: 31 };
 /** Two seconds of our packets. Before that, a silent peer may only be slow. */
 const PATIENCE_PACKETS = 100;
 const MANY_BAD_FRAMES = 0.05;
+const MANY_RETRIES = 10;
 
 function clearedNormally({ cause, clearedBy }: CallRecord): boolean {
   return cause === NORMAL.clearing || (cause === NORMAL.unspecified && clearedBy !== "gateway");
@@ -62,8 +63,9 @@ function aboutLeg(side: Side, { leg, undelivered, parityErrors }: SideFigures): 
   return [
     number("alignmentErrors") > 0 &&
       `The E2 and E3 bits from the ${side} side were out of turn ${count(number("alignmentErrors"), "time")}. An older OsmoBTS does that.`,
+    // The idle frames before the answer count as bad too, but nothing is sent again for them.
     "goodFrames" in leg &&
-      bad >= 10 &&
+      number("retransmissions") + number("rejects") >= MANY_RETRIES &&
       bad > MANY_BAD_FRAMES * (good + bad) &&
       `${percent(bad / (good + bad))} of the frames from the ${side} side were damaged. The radio link may be poor.`,
     number("resets") > 0 && `The link to the ${side} side was reset ${count(number("resets"), "time")}.`,

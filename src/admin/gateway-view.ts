@@ -1,6 +1,7 @@
 /** What the admin port may know of the gateway, and do to it. */
 
 import type { CaptureDesk } from "../core/call/capture.js";
+import type { StationOrder } from "../core/nmt/mtx/messages.js";
 import type { CallDetail, CallList, CallSignal, Outcome, Status } from "./view/types.js";
 
 export interface CallQuery {
@@ -19,4 +20,5 @@ export interface GatewayView {
   call(id: string): Promise<CallDetail | undefined>;
   signal(id: string): Promise<CallSignal | undefined>;
   hangUp(id: string, client: string): "clearing" | "ended" | "unknown";
+  order(station: string, channel: number, order: StationOrder): void;
 }

@@ -3,7 +3,7 @@
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
 import type { CallRecord } from "../core/call/record.js";
 import { hasFailed } from "./findings.js";
-import type { Peer, Status } from "./view/types.js";
+import type { Peer, Station, Status } from "./view/types.js";
 
 type Sample = readonly [labels: Record<string, string | number>, value: number];
 type Reading = readonly [
@@ -25,6 +25,13 @@ function ofPeers(value: (peer: Peer) => number | boolean | undefined): (status: 
     );
 }
 
+function ofChannels(value: (channel: Station["channels"][number]) => boolean): (status: Status) => Sample[] {
+  return ({ stations }) =>
+    stations.flatMap(({ name, channels }) =>
+      channels.map((channel): Sample => [{ station: name, channel: channel.number }, Number(value(channel))]),
+    );
+}
+
 /** Read from the status at each scrape. A name that ends in `_total` is a counter. */
 // prettier-ignore
 const READINGS: readonly Reading[] = [
@@ -41,6 +48,13 @@ const READINGS: readonly Reading[] = [
   ["iwf_workers", "Media workers that are running.", (s) => s.workers.running.length],
   ["iwf_worker_load_ratio", "The share of 5 s that the busiest media worker was busy.", (s) => Math.max(0, ...s.workers.running.map(({ load }) => load))],
   ["iwf_worker_deaths_total", "Media workers that have died.", (s) => s.workers.deaths],
+  ["iwf_write_failing", "1 while the call records or the log cannot be written.", (s) => [[{ what: "records" }, s.records?.problem ? 1 : 0], [{ what: "log" }, s.log.problem ? 1 : 0]], "what"],
+  ["iwf_records_waiting", "Call records that wait for the disk.", (s) => s.records?.waiting ?? 0],
+  ["iwf_records_lost_total", "Call records that never reached their file.", (s) => s.records?.lost ?? 0],
+  ["iwf_log_lines_lost_total", "Lines that could not be written to the log.", (s) => s.log.lost],
+  ["iwf_reload_failed", "1 if the last reload left the old configuration in force.", (s) => (s.reload?.problem ? 1 : 0)],
+  ["iwf_nmt_channel_up", "Whether RTP comes on an NMT channel's line, and nothing is wrong with it.", ofChannels(({ up, problem }) => up && problem === null), "station", "channel"],
+  ["iwf_nmt_channel_busy", "Whether an NMT channel has a call.", ofChannels(({ state }) => state === "busy"), "station", "channel"],
   ["iwf_peer_up", "Whether an MSC or trunk responds. Absent while that is unknown.", ofPeers(({ state }) => (state === "unknown" ? undefined : state === "up")), "kind", "name"],
   ["iwf_peer_registered", "Whether we are registered with a peer that needs it.", ofPeers(({ registration }) => (registration ? registration.state === "registered" : undefined)), "kind", "name"],
   ["iwf_peer_calls", "Calls in progress on an MSC or trunk.", ofPeers(({ calls }) => calls), "kind", "name"],

@@ -1,5 +1,7 @@
 /** The types of view/types.ts as JSON Schema. */
 
+import { ORDERS } from "./station-routes.js";
+
 type Schema = Readonly<Record<string, unknown>>;
 
 const typed =
@@ -75,6 +77,14 @@ export const SCHEMAS: Record<string, Schema> = {
     trunks: list(ref("Peer")),
     stations: list(ref("Station"), "NMT base stations."),
     records: orNull(object({ problem: orNull(string()), waiting: integer(), lost: integer() })),
+    log: object({ problem: orNull(string()), lost: integer("Lines.") }),
+    reload: orNull(
+      object({
+        at: time("Of the last reload of the configuration."),
+        problem: orNull(string("Why it failed.")),
+        needRestart: list(string(), "Keys that have changed and are not in force."),
+      }),
+    ),
   }),
   Peer: object({
     name: string(),
@@ -89,9 +99,16 @@ export const SCHEMAS: Record<string, Schema> = {
   Station: object({
     name: string(),
     channels: list(
-      object({ number: integer(), use: string(), state: string(), up: boolean("RTP is coming.") }),
+      object({
+        number: integer(),
+        use: string(),
+        state: string(),
+        up: boolean("RTP is coming."),
+        problem: orNull(string()),
+      }),
     ),
   }),
+  Order: object({ channel: integer(), order: oneOf(...ORDERS) }),
   CallSummary: object(summary),
   CallList: object({
     now: time(),

@@ -25,6 +25,11 @@ function query(name: string, description: string, schema: object): object {
 const ID = [{ name: "id", in: "path", required: true, schema: { type: "string" } }];
 const NO_CALL = { 404: error("No live or recent call has that identifier.") };
 const NO_CAPTURE = { 404: error("No capture has that identifier.") };
+const BAD_BODY = {
+  400: error("The body is wrong."),
+  413: error("The body is too long."),
+  415: error("The body is not application/json."),
+};
 const CAPTURE = content("The capture.", ref("Capture"));
 
 const PATHS = {
@@ -96,6 +101,20 @@ const PATHS = {
       409: error("The call has already ended."),
     }),
   },
+  "/api/stations/{id}/orders": {
+    parameters: ID,
+    post: operation(
+      "orderStation",
+      "Sends an order to a channel of the NMT base station with this name",
+      {
+        202: content("The order is being sent.", ref("Order")),
+        ...BAD_BODY,
+        404: error("No station of that name has that channel."),
+        409: error("The channel has a call."),
+      },
+      { requestBody: { required: true, ...content("The order.", ref("Order")) } },
+    ),
+  },
   "/api/captures": {
     get: operation("listCaptures", "The captures in memory", {
       200: content("All of them.", ref("CaptureList")),
@@ -105,11 +124,9 @@ const PATHS = {
       "Captures a live call, or the next one with a number",
       {
         201: CAPTURE,
-        400: error("The body is wrong."),
+        ...BAD_BODY,
         ...NO_CALL,
         409: error("There are too many captures."),
-        413: error("The body is too long."),
-        415: error("The body is not application/json."),
       },
       { requestBody: { required: true, ...content("What to capture.", ref("CaptureRequest")) } },
     ),

@@ -14,6 +14,7 @@ import type { GatewayView } from "./gateway-view.js";
 import { Guard, isLoopback, NEEDS_TOKEN } from "./guard.js";
 import type { Metrics } from "./metrics.js";
 import { json, Refusal, text, type Reply } from "./reply.js";
+import { stationRoutes } from "./station-routes.js";
 
 const MAX_CONNECTIONS = 128;
 const REQUEST_WAIT_MS = 10_000;
@@ -78,7 +79,7 @@ export async function openAdminServer(
   const bound = server.address() as AddressInfo;
   const guard = new Guard(listen.address, isLoopback(bound.address), token);
   if (!isLoopback(bound.address) && !token) log.warn(NEEDS_TOKEN);
-  const routes = { ...apiRoutes(view), ...captureRoutes(view) };
+  const routes = { ...apiRoutes(view), ...captureRoutes(view), ...stationRoutes(view, log) };
 
   async function answer(request: IncomingMessage, path: string, search: string): Promise<Reply> {
     const { method = "", headers } = request;

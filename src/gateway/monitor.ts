@@ -6,6 +6,7 @@ import type { CallQuery, GatewayView } from "../admin/gateway-view.js";
 import { Metrics } from "../admin/metrics.js";
 import type { CallDetail, CallList, CallSignal, Status } from "../admin/view/types.js";
 import type { CaptureDesk } from "../core/call/capture.js";
+import type { StationOrder } from "../core/nmt/mtx/messages.js";
 import { detailOf, summaryOfLive, timeOf, type EndedCall, type LiveCall } from "./call-view.js";
 import { stateOf, STARTING, type Watched } from "./status.js";
 import { WorkerLoad } from "./worker-load.js";
@@ -76,6 +77,10 @@ export class Monitor implements GatewayView {
     const reason = `An operator at ${client} hung up the call.`;
     this.watched?.switchboard.hangUp(id, { value: CAUSE.normalClearing, reason });
     return "clearing";
+  }
+
+  order(station: string, channel: number, order: StationOrder): void {
+    this.watched?.media.tellExchange({ type: "order", station, channel, order });
   }
 
   private find(id: string): LiveCall | EndedCall | undefined {

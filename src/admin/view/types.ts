@@ -24,13 +24,8 @@ export interface Station {
     readonly state: string;
     /** RTP is coming from the base station. */
     readonly up: boolean;
+    readonly problem: string | null;
   }[];
-}
-
-export interface Output {
-  readonly problem: string | null;
-  readonly waiting: number;
-  readonly lost: number;
 }
 
 export interface Status {
@@ -55,7 +50,18 @@ export interface Status {
   readonly mscs: readonly Peer[];
   readonly trunks: readonly Peer[];
   readonly stations: readonly Station[];
-  readonly records: Output | null;
+  readonly records: {
+    readonly problem: string | null;
+    readonly waiting: number;
+    readonly lost: number;
+  } | null;
+  readonly log: { readonly problem: string | null; readonly lost: number };
+  /** The last reload of the configuration. */
+  readonly reload: {
+    readonly at: Time;
+    readonly problem: string | null;
+    readonly needRestart: readonly string[];
+  } | null;
 }
 
 export type Outcome = "live" | "completed" | "failed";

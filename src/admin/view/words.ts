@@ -127,7 +127,7 @@ const LEG_FIGURES: Record<string, readonly [label: string, unit?: string]> = {
   compression: ["Compression"],
   retransmissions: ["LINK retransmissions", FAULT],
   goodFrames: ["LINK good frames"],
-  badFrames: ["LINK bad frames", FAULT],
+  badFrames: ["LINK bad frames"],
   checkpoints: ["LINK checkpoints"],
   rejects: ["LINK rejects", FAULT],
   resets: ["LINK resets", FAULT],
