@@ -7,6 +7,7 @@ export interface Frame {
   readonly bytes: Uint8Array;
   /** The capture kept less than was on the wire. */
   readonly snapped: boolean;
+  readonly interfaceName?: string;
 }
 
 /** `warning` says why reading stopped before the end of the file. */

@@ -40,5 +40,6 @@ export const LINK_LAYERS: ReadonlyMap<number, (frame: Uint8Array) => Content> = 
   [113, byEthertype(14, 16)], // Linux SLL
   [228, raw], // IPv4 only
   [229, raw], // IPv6 only
+  [252, () => "other"], // Wireshark's upper PDU: messages that were no datagrams
   [276, byEthertype(0, 20)], // Linux SLL2
 ]);

@@ -12,6 +12,7 @@ const BYTE_ORDER_MAGIC = 0x1a2b3c4d;
 const BLOCK_OVERHEAD = 12;
 
 const END_OF_OPTIONS = 0;
+const IF_NAME = 2;
 const IF_TSRESOL = 9;
 const IF_TSOFFSET = 14;
 
@@ -20,6 +21,7 @@ interface Interface {
   readonly snapLength: number;
   readonly ticksPerSecond: number;
   readonly offsetSeconds: number;
+  readonly name: string;
 }
 
 /** Undefined when the section header at `at` has no valid magic number. */
@@ -38,11 +40,13 @@ function readInterface(body: Uint8Array, little: boolean): Interface | undefined
   const view = viewOf(body);
   let ticksPerSecond = 1e6;
   let offsetSeconds = 0;
+  let name = "";
   for (let at = 8; at + 4 <= body.length;) {
     const code = view.getUint16(at, little);
     const length = view.getUint16(at + 2, little);
     at += 4;
     if (code === END_OF_OPTIONS || at + length > body.length) break;
+    if (code === IF_NAME) name = new TextDecoder().decode(body.subarray(at, at + length));
     if (code === IF_TSRESOL && length === 1)
       ticksPerSecond = (body[at]! & 0x80 ? 2 : 10) ** (body[at]! & 0x7f);
     if (code === IF_TSOFFSET && length === 8) offsetSeconds = Number(view.getBigInt64(at, little));
@@ -53,6 +57,7 @@ function readInterface(body: Uint8Array, little: boolean): Interface | undefined
     snapLength: view.getUint32(4, little),
     ticksPerSecond,
     offsetSeconds,
+    name,
   };
 }
 
@@ -73,6 +78,7 @@ function readPacket(
     linkType: source.linkType,
     bytes: body.subarray(20, 20 + length),
     snapped: length < view.getUint32(16, little),
+    interfaceName: source.name,
   };
 }
 
