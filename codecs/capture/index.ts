@@ -14,8 +14,8 @@ export interface UdpDatagram extends Udp {
 }
 
 const CALLERS = new Map<string | undefined, UdpDatagram["callers"]>([
-["from caller", "as received"],
-["to answerer", "as passed on"],
+  ["from caller", "as received"],
+  ["to answerer", "as passed on"],
 ]);
 
 export function isCapture(bytes: Uint8Array): boolean {
@@ -23,15 +23,21 @@ export function isCapture(bytes: Uint8Array): boolean {
 }
 
 /** Gives the datagram, or the reason for skipping one, or undefined for traffic that is not UDP. */
-function datagramIn({ timeMs, linkType, bytes, snapped, interfaceName }: Frame): UdpDatagram | string | undefined {
+function datagramIn({
+  timeMs,
+  linkType,
+  bytes,
+  snapped,
+  interfaceName,
+}: Frame): UdpDatagram | string | undefined {
   const unwrap = LINK_LAYERS.get(linkType);
   if (!unwrap) return `of unsupported link type ${linkType}`;
   const packet = unwrap(bytes);
   const content = typeof packet === "string" ? packet : readUdp(packet);
   if (typeof content !== "string") {
-const callers = CALLERS.get(interfaceName);
-return { timeMs, ...content, ...(callers && { callers }) };
-}
+    const callers = CALLERS.get(interfaceName);
+    return { timeMs, ...content, ...(callers && { callers }) };
+  }
   if (content === "other") return undefined;
   if (content === "fragment") return "holding an IP fragment";
   return content === "short" && snapped ? "cut by the capture's snap length" : "with a malformed header";

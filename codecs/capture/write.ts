@@ -24,7 +24,14 @@ export interface Ends {
 
 const BLOCK = { section: 0x0a0d0d0a, interface: 1, packet: 6 };
 /** The file's interfaces. Those of the media say whose stream a packet is in, which its addresses do not. */
-const INTERFACES = ["signalling", "messages", "from caller", "to caller", "from answerer", "to answerer"] as const;
+const INTERFACES = [
+  "signalling",
+  "messages",
+  "from caller",
+  "to caller",
+  "from answerer",
+  "to answerer",
+] as const;
 const LINK_TYPE = { rawIp: 101, upperPdu: 252 };
 const OPTION = { comment: 1, name: 2, flags: 2, application: 4 };
 const TAG = { dissector: 12, ipv4: 20, ipv6: 22, portType: 24, port: 25, protocol: 33, info: 36 };
@@ -112,7 +119,13 @@ function packet(
 ): Uint8Array {
   const microseconds = Math.round(1000 * timeMs);
   const length = head.length + kept.length;
-  const fields = [INTERFACES.indexOf(link), Math.floor(microseconds / 2 ** 32), microseconds % 2 ** 32, length, length + cut];
+  const fields = [
+    INTERFACES.indexOf(link),
+    Math.floor(microseconds / 2 ** 32),
+    microseconds % 2 ** 32,
+    length,
+    length + cut,
+  ];
   const flags = option(OPTION.flags, u32(direction === "in" ? 1 : 2));
   return block(BLOCK.packet, [fields.flatMap(u32), head, kept, padding(length), flags, u32(0)]);
 }

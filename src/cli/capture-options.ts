@@ -14,12 +14,18 @@ function secondsOption(text: string): number {
 }
 
 export function addCaptureCommand(program: Command): void {
-  withApiOptions(program.command("capture").description("capture one call of a running gateway, for Wireshark"))
+  withApiOptions(
+    program.command("capture").description("capture one call of a running gateway, for Wireshark"),
+  )
     .argument("[id]", "a running call's identifier, or at least its first 6 characters")
     .requiredOption("-o, --output <file>", "a new pcapng file, or - for standard output")
     .option("--number <pattern>", "wait for the next call to or from this number instead")
     .option("--user-data", "keep the media's payload, which iwf decode needs")
-    .option("--seconds <count>", "stop after this long (default: at the call's end, or on Ctrl-C)", secondsOption)
+    .option(
+      "--seconds <count>",
+      "stop after this long (default: at the call's end, or on Ctrl-C)",
+      secondsOption,
+    )
     .action(async (id: string | undefined, options: CaptureOptions, command: Command) => {
       if ((id === undefined) === (options.number === undefined))
         command.error("error: give either a call's identifier or --number");

@@ -28,7 +28,9 @@ async function openOutput(path: string): Promise<Output> {
   }
   const fail = (error: unknown): never => {
     const { code } = error as NodeJS.ErrnoException;
-    throw new Error(code === "EEXIST" ? `${path} exists already.` : `Cannot write ${path} (${String(code)}).`);
+    throw new Error(
+      code === "EEXIST" ? `${path} exists already.` : `Cannot write ${path} (${String(code)}).`,
+    );
   };
   const file = await open(path, "wx", 0o600).catch(fail);
   return {
@@ -38,7 +40,8 @@ async function openOutput(path: string): Promise<Output> {
 }
 
 async function runningCall(api: Api, start: string): Promise<string> {
-  if (start.length < SHORTEST_ID) throw new Error(`Give at least ${SHORTEST_ID} characters of the identifier.`);
+  if (start.length < SHORTEST_ID)
+    throw new Error(`Give at least ${SHORTEST_ID} characters of the identifier.`);
   const query = `/api/calls?number=${encodeURIComponent(start)}`;
   const { calls } = await api.json<{ calls: { id: string }[] }>("GET", query);
   const found = calls.filter(({ id }) => id.startsWith(start));
@@ -88,5 +91,7 @@ export async function capture(id: string | undefined, options: CaptureOptions): 
   }
   // The file is safe, and a gateway that has stopped meanwhile has forgotten the capture anyway.
   await api.json("DELETE", path).catch(() => undefined);
-  note(`${info.reason ?? ""} ${info.packets} packets were written to ${name === "-" ? "standard output" : name}.`);
+  note(
+    `${info.reason ?? ""} ${info.packets} packets were written to ${name === "-" ? "standard output" : name}.`,
+  );
 }

@@ -35,7 +35,9 @@ export function readConfiguration(source: string | object): { config: Config; wa
 function merge(running: Config, next: Config): Config {
   const { trunks, routes, numbers, subscribers, modems, rlp, maxCalls, drain, log } = next;
   const mobile = { ...running.mobile, peers: next.mobile.peers };
-  return Object.assign({}, running, {
+  const nmt = running.nmt &&
+    next.nmt && { nmt: { ...next.nmt, system: running.nmt.system, stations: running.nmt.stations } };
+  return Object.assign({}, running, nmt, {
     mobile,
     trunks,
     routes,
@@ -113,6 +115,8 @@ export class Reloader {
     const { trunks, mobile } = config;
     if (next.mobile.mncc !== undefined && mobile.mncc === undefined)
       throw new Error("Calls to mobiles would go to mobile.mncc, and adding that needs a restart.");
+    if (next.nmt && !config.nmt)
+      throw new Error("Calls to mobiles would go to nmt, and adding that needs a restart.");
     const objection = sip.objectionTo([...trunks, ...mobile.peers]);
     if (objection !== undefined) throw new Error(objection);
     const commitPorts = await ports.prepare(config.numbers);

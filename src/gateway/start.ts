@@ -1,8 +1,7 @@
-import * as E from "fp-ts/lib/Either.js";
 import type { Logger } from "pino";
-import { decodeConfig, loadConfig } from "../config/index.js";
 import { openGateway, type Gateway } from "./gateway.js";
 import { createLog } from "./log.js";
+import { readConfiguration } from "./reloader.js";
 
 /**
  * Starts a gateway from the path of a configuration file, or from an object of the same shape. It
@@ -12,10 +11,8 @@ export async function startGateway(
   configuration: string | object,
   options: { readonly logger?: Logger } = {},
 ): Promise<Gateway> {
-  const outcome = typeof configuration === "string" ? loadConfig(configuration) : decodeConfig(configuration);
-  if (E.isLeft(outcome)) throw new Error(outcome.left.join("\n"));
-  const { config, warnings } = outcome.right;
+  const { config, warnings } = readConfiguration(configuration);
   const log = options.logger ?? createLog(config.log.level);
   for (const warning of warnings) log.warn(warning);
-  return openGateway(config, log);
+  return openGateway(config, log, configuration);
 }

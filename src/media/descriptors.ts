@@ -1,30 +1,33 @@
 /**
- * The descriptors that a worker holds outside Node, which closes only its own when a worker ends. They are
- * marked in shared memory, since a worker that dies can tell nobody.
+ * The descriptors that are on their way to a worker. When it ends, Node closes only those that it has taken
+ * over. They are marked in shared memory, since a worker that dies can tell nobody how far it came.
  */
 
 import { closeSync } from "node:fs";
-import { workerData } from "node:worker_threads";
+import type { CallCommand } from "./messages.js";
 
 /** Linux's default for fs.nr_open. Pages of the table that are never touched take no memory. */
 const MOST_DESCRIPTORS = 1 << 20;
 
 export type DescriptorTable = Int32Array;
 
-const ours = (workerData as { descriptors?: DescriptorTable } | null | undefined)?.descriptors;
-
 export const createDescriptorTable = (): DescriptorTable =>
   new Int32Array(new SharedArrayBuffer(MOST_DESCRIPTORS / 8));
 
-/** Right after it is opened. Outside a worker this does nothing. */
-export function own(descriptor: number, table = ours): void {
-  if (table && descriptor >= 0 && descriptor < MOST_DESCRIPTORS)
+/** The TCP connection that a command hands over, if any. */
+export function descriptorIn(command: CallCommand): number | undefined {
+  const leg = command.type === "run" && command.plan.kind === "data" ? command.plan.fixed : undefined;
+  return leg && "descriptor" in leg ? leg.descriptor : undefined;
+}
+
+export function own(descriptor: number | undefined, table: DescriptorTable): void {
+  if (descriptor !== undefined && descriptor < MOST_DESCRIPTORS)
     Atomics.or(table, descriptor >> 5, 1 << (descriptor & 31));
 }
 
-/** Before it is closed, or given to Node: afterwards its number may be another thread's. */
-export function disown(descriptor: number, table = ours): void {
-  if (table && descriptor >= 0 && descriptor < MOST_DESCRIPTORS)
+/** Before it is given to Node: once that has closed it, its number may be another thread's. */
+export function disown(descriptor: number | undefined, table: DescriptorTable): void {
+  if (descriptor !== undefined && descriptor < MOST_DESCRIPTORS)
     Atomics.and(table, descriptor >> 5, ~(1 << (descriptor & 31)));
 }
 

@@ -4,6 +4,8 @@ import type { DspModule } from "../../dsp/index.js";
 import type { ExchangeCommand, ExchangeEvent } from "../core/nmt/mtx/messages.js";
 import type { NmtSettings } from "../core/nmt/mtx/settings.js";
 import type { MediaCommand, MediaEvent } from "../core/pipeline/plan.js";
+import type { DescriptorTable } from "./descriptors.js";
+import type { TapBatch, TapOrder } from "./tap.js";
 
 export interface RtpPorts {
   readonly address: string;
@@ -15,12 +17,19 @@ export interface WorkerSetup {
   readonly rtp: RtpPorts;
   /** Where in the port range this worker starts, from 0 to 1, so that workers seldom meet. */
   readonly portOffset: number;
+  readonly pulse: Int32Array;
+  readonly descriptors: DescriptorTable;
   /** One worker has the NMT exchange, since a call moves between its lines. */
   readonly nmt?: NmtSettings | undefined;
 }
 
+export type CallCommand = MediaCommand | { readonly type: "tap"; readonly order: TapOrder | undefined };
+
 export type ToWorker =
-  { readonly call: string; readonly command: MediaCommand } | { readonly exchange: ExchangeCommand };
+  { readonly call: string; readonly command: CallCommand } | { readonly exchange: ExchangeCommand };
 
 export type FromWorker =
-  "ready" | { readonly call: string; readonly event: MediaEvent } | { readonly exchange: ExchangeEvent };
+  | "ready"
+  | TapBatch
+  | { readonly call: string; readonly event: MediaEvent }
+  | { readonly exchange: ExchangeEvent };

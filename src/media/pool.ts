@@ -8,8 +8,17 @@ import { compileDsp, type DspModule } from "../../dsp/index.js";
 import type { ExchangeCommand, ExchangeEvent } from "../core/nmt/mtx/messages.js";
 import type { NmtSettings } from "../core/nmt/mtx/settings.js";
 import type { MediaCommand, MediaEvent } from "../core/pipeline/plan.js";
+import {
+  closeDescriptors,
+  createDescriptorTable,
+  descriptorIn,
+  own,
+  type DescriptorTable,
+} from "./descriptors.js";
 import type { FromWorker, RtpPorts, ToWorker, WorkerSetup } from "./messages.js";
 import { PortAllocator } from "./port-allocator.js";
+import type { TapBatch, TapOrder } from "./tap.js";
+import { createPulse, HUNG_AFTER_S, watch } from "./watchdog.js";
 
 const DEFAULT_MAX_WORKERS = 4;
 /** Keeps a worker that cannot start from taking a core. */
@@ -20,6 +29,7 @@ export type MediaListener = (call: string, event: MediaEvent) => void;
 interface Member {
   readonly worker: Worker;
   readonly calls: Set<string>;
+  readonly descriptors: DescriptorTable;
   readonly hasExchange: boolean;
 }
 
@@ -33,11 +43,14 @@ export interface ExchangeHost {
 
 export class MediaPool {
   listener: MediaListener = () => undefined;
+  onPackets: (batch: TapBatch) => void = () => undefined;
   /** Workers that have died. */
   deaths = 0;
 
   private readonly members = new Set<Member>();
   private readonly owners = new Map<string, Member>();
+  /** For calls whose media is not open yet. */
+  private readonly taps = new Map<string, TapOrder>();
   private closed = false;
 
   private constructor(
@@ -78,9 +91,11 @@ export class MediaPool {
 
   command(call: string, command: MediaCommand): void {
     const member = command.type === "open" ? this.assign(call, command.onLine) : this.owners.get(call);
+    if (member) own(descriptorIn(command), member.descriptors);
     if (member) member.worker.postMessage({ call, command } satisfies ToWorker);
     else if (command.type === "close") queueMicrotask(() => this.listener(call, { type: "closed" }));
     else if (command.type === "open") queueMicrotask(() => this.fail(call, "No media worker is running."));
+    if (command.type === "open" && this.taps.has(call)) this.tap(call, this.taps.get(call));
     if (command.type !== "close") return;
     member?.calls.delete(call);
     this.owners.delete(call);
@@ -89,6 +104,14 @@ export class MediaPool {
   tellExchange(exchange: ExchangeCommand): void {
     for (const { worker, hasExchange } of this.members)
       if (hasExchange) worker.postMessage({ exchange } satisfies ToWorker);
+  }
+
+  /** Starts copying a call's packets to `onPackets`, or without an order ends that. */
+  tap(call: string, order?: TapOrder): void {
+    const member = this.owners.get(call);
+    member?.worker.postMessage({ call, command: { type: "tap", order } } satisfies ToWorker);
+    if (order && !member) this.taps.set(call, order);
+    else this.taps.delete(call);
   }
 
   async close(): Promise<void> {
@@ -110,16 +133,32 @@ export class MediaPool {
   }
 
   private spawn(portOffset: number): Promise<void> {
+    const [pulse, descriptors] = [createPulse(), createDescriptorTable()];
     const nmt = portOffset === 0 ? this.nmt?.settings : undefined;
-    const workerData: WorkerSetup = { dsp: this.dsp, rtp: this.rtp, portOffset, nmt };
+    const workerData: WorkerSetup = { dsp: this.dsp, rtp: this.rtp, portOffset, nmt, pulse, descriptors };
     // The host program's flags, such as --input-type, may not be valid for a worker.
     const worker = new Worker(new URL("./worker.js", import.meta.url), { workerData, execArgv: [] });
-    const member = { worker, calls: new Set<string>(), hasExchange: nmt !== undefined };
+    const member = { worker, calls: new Set<string>(), descriptors, hasExchange: nmt !== undefined };
     this.members.add(member);
-    worker.once("exit", () => this.replace(member, portOffset));
+    let stopWatching: (() => void) | undefined;
+    const onHung = (): void => {
+      this.log.error(`A media worker has hung for ${HUNG_AFTER_S} s, and is replaced.`);
+      this.replace(member, portOffset, "hung");
+      void worker.terminate();
+    };
+    worker.once("exit", (code) => {
+      stopWatching?.();
+      closeDescriptors(descriptors);
+      if (!this.closed && this.members.has(member))
+        this.log.error(`A media worker has ended with code ${code}, and is replaced.`);
+      this.replace(member, portOffset, "died");
+    });
     return new Promise((resolve, reject) => {
       worker.on("message", (message: FromWorker) => {
-        if (message === "ready") resolve();
+        if (message === "ready") {
+          stopWatching = watch(pulse, onHung);
+          resolve();
+        } else if ("capture" in message) this.onPackets(message);
         else if ("exchange" in message) this.nmt?.take(message.exchange);
         else this.listener(message.call, message.event);
       });
@@ -130,13 +169,12 @@ export class MediaPool {
     });
   }
 
-  private replace(member: Member, portOffset: number): void {
-    this.members.delete(member);
-    if (this.closed) return;
+  private replace(member: Member, portOffset: number, fate: "died" | "hung"): void {
+    if (!this.members.delete(member) || this.closed) return;
     this.deaths++;
     for (const call of member.calls) {
       this.owners.delete(call);
-      this.fail(call, "The call's media worker died.");
+      this.fail(call, `The call's media worker ${fate}.`);
     }
     if (member.hasExchange) this.nmt?.reset();
     setTimeout(() => {

@@ -14,6 +14,7 @@ import { guarded } from "./nmt-lines.js";
 import type { PortAllocator } from "./port-allocator.js";
 import { RtpSocket } from "./rtp-socket.js";
 import { StageSwitch } from "./stage-switch.js";
+import type { Tap } from "./tap.js";
 import type { Ticked, Ticker } from "./ticker.js";
 
 const SIDES: readonly Side[] = ["mobile", "fixed"];
@@ -37,6 +38,7 @@ export class Session implements Ticked {
   private readonly connections: string[] = [];
   private path: DataPath | undefined;
   private recogniser: ChannelRecogniser | undefined;
+  private tap: Tap | undefined;
   private startedAt = Infinity;
   private closed = false;
 
@@ -130,6 +132,12 @@ export class Session implements Ticked {
     return next;
   }
 
+  tapWith(tap: Tap | undefined): void {
+    this.tap?.close();
+    this.tap = tap;
+    for (const [side, socket] of this.sockets) socket.tap = tap?.on(side);
+  }
+
   /** A bug ends the call that met it, and no other. */
   fault(error: unknown): void {
     this.resources.ticker.remove(this);
@@ -171,6 +179,7 @@ export class Session implements Ticked {
         return;
       }
       this.sockets.set(side, socket);
+      socket.tap = this.tap?.on(side);
     }
     this.emit({
       type: "opened",
@@ -190,6 +199,7 @@ export class Session implements Ticked {
     this.endDataPhase();
     const report = { mobile: this.report("mobile"), fixed: this.report("fixed") };
     for (const socket of this.sockets.values()) socket.close();
+    this.tapWith(undefined);
     this.emit({ type: "closed", report });
   }
 }

@@ -2,12 +2,15 @@
 
 import { parentPort, workerData } from "node:worker_threads";
 import { createDsp } from "../../dsp/index.js";
-import type { MediaCommand, MediaEvent } from "../core/pipeline/plan.js";
-import type { FromWorker, ToWorker, WorkerSetup } from "./messages.js";
+import type { MediaEvent } from "../core/pipeline/plan.js";
+import { descriptorIn, disown } from "./descriptors.js";
+import type { CallCommand, FromWorker, ToWorker, WorkerSetup } from "./messages.js";
 import { openExchange } from "./nmt-lines.js";
 import { PortAllocator } from "./port-allocator.js";
 import { faultEvent, Session } from "./session.js";
+import { Tap } from "./tap.js";
 import { Ticker } from "./ticker.js";
+import { beat } from "./watchdog.js";
 
 const setup = workerData as WorkerSetup;
 const [dsp, ticker] = [createDsp(setup.dsp), new Ticker()];
@@ -20,12 +23,14 @@ function post(message: FromWorker): void {
   parentPort!.postMessage(message);
 }
 
-function serve(call: string, command: MediaCommand): void {
+function serve(call: string, command: CallCommand): void {
   const emit = (event: MediaEvent): void => post({ call, event });
   const session = sessions.get(call);
   if (command.type === "close") sessions.delete(call);
+  disown(descriptorIn(command), setup.descriptors);
   try {
     if (command.type === "open") sessions.set(call, new Session(command.sides, resources, emit));
+    else if (command.type === "tap") session?.tapWith(command.order && new Tap(command.order, post));
     else if (session) session.command(command);
     else if (command.type === "close") emit({ type: "closed" });
   } catch (error) {
@@ -37,4 +42,5 @@ parentPort!.on("message", (message: ToWorker) => {
   if ("exchange" in message) exchange?.command(message.exchange);
   else serve(message.call, message.command);
 });
+beat(setup.pulse);
 post("ready");

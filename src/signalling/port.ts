@@ -63,18 +63,6 @@ export class NumberPort {
     });
   }
 
-  static async open(
-    number: MobileNumber,
-    listen: Endpoint,
-    log: Logger,
-    onSetup: SetupHandler,
-  ): Promise<NumberPort> {
-    const port = new NumberPort({ ...number, listen }, log, onSetup);
-    await port.listen();
-    port.serve(number);
-    return port;
-  }
-
   /** Rejects with a sentence. */
   async listen(): Promise<void> {
     const { called, listen } = this.number;
@@ -107,7 +95,7 @@ export class NumberPort {
   }
 
   /** A running call goes on. `why` is a clause, for the connections that wait. */
-  close(why = "the gateway is shutting down"): void {
+  close(why: string): void {
     this.stopListening();
     clearTimeout(this.pause);
     this.turnAllAway(why);
