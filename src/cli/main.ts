@@ -5,6 +5,7 @@ import { createRequire } from "node:module";
 import { Command, Option } from "commander";
 import { addApiCommands } from "./api-client-options.js";
 import type { BearerOptions } from "./bearer.js";
+import { addCaptureCommand } from "./capture-options.js";
 import type { DecodeOptions } from "./decode/options.js";
 import { SIGNALS } from "./decode/signals.js";
 import type { DialOptions } from "./dial-options.js";
@@ -34,6 +35,7 @@ program
   .action(async () => (await import("./schema.js")).schema());
 
 addApiCommands(program);
+addCaptureCommand(program);
 
 program
   .command("demo")
