@@ -124,7 +124,8 @@ export class Exchange implements Surroundings {
       paged.hear(channel, frame);
       return;
     }
-    if (!channel.isNamedIn(frame) || !channel.isAreaOf(frame)) return;
+    // Frame 1a has no area information (Doc 900-5 2.1.1.2), so a mobile that seizes a calling channel cannot know it.
+    if (!channel.isNamedIn(frame) || (use !== "calling" && !channel.isAreaOf(frame))) return;
     const id = `m${++this.seizures}`;
     if (onCalling) {
       const known = this.register.subscribers.find(({ number }) => number === subscriber);
