@@ -117,7 +117,7 @@ export async function openGateway(config: Config, log: Logger, source?: string |
     let closing: Promise<void> | undefined;
     let draining = false;
     const problem = (): string | undefined => (closing || draining ? SHUTTING_DOWN.reason : mncc?.problem);
-    monitor.watch({ switchboard, media, sip, mncc, records: records?.file, captures, problem });
+    monitor.watch({ switchboard, media, sip, mncc, nmt, records, reloader, captures, problem });
     const drain = (): Promise<void> => {
       draining = true;
       const seconds = reloader.config.drain;

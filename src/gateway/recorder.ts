@@ -20,7 +20,7 @@ export class Recorder implements CallObserver {
   private readonly noted = new Map<string, Call>();
 
   private constructor(
-    readonly file: RecordFile,
+    private readonly file: RecordFile,
     private readonly journal: Journal | undefined,
   ) {
     file.onSettled = (id) => journal?.settle(id);
@@ -48,10 +48,6 @@ export class Recorder implements CallObserver {
       file.write(record);
     }
     return recorder;
-  }
-
-  get path(): string {
-    return this.file.path;
   }
 
   get state(): RecordsState {
