@@ -21,6 +21,8 @@ export type PacketTap = (
   packet: Uint8Array,
   local: Endpoint,
   remote: Endpoint,
+  /** By `performance.now()`, if that is not now. */
+  at?: number,
 ) => void;
 
 export class RtpSocket {
@@ -134,7 +136,7 @@ export class RtpSocket {
       this.foreign++;
       return;
     }
-    this.tap?.("in", datagram, this.local, source);
+    this.tap?.("in", datagram, this.local, source, arrivedAt);
     if (this.stream.datagram(datagram, arrivedAt)) this.peer.heard(source, arrivedAt);
   }
 
