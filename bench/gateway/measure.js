@@ -50,3 +50,32 @@ export async function closeRig(rig, expected = []) {
   for (const reason of new Set(odd.map((record) => record.reason))) demand(false, reason);
   return records;
 }
+
+/** Counts delays in whole milliseconds. */
+export class Delays {
+  #counts = new Float64Array(10_000);
+  add = (ms) => void this.#counts[Math.max(0, Math.min(Math.ceil(ms), this.#counts.length - 1))]++;
+
+  get row() {
+    const total = sum(this.#counts);
+    demand(total > 0, "no delay was measured");
+    const percentile = (share, seen = 0) =>
+      this.#counts.findIndex((count) => (seen += count) >= share * total);
+    return { "median, ms": percentile(0.5), "99 %, ms": percentile(0.99), "worst, ms": percentile(1) };
+  }
+}
+
+/** Times both directions of transparent calls. */
+export function timeCalls(calls) {
+  const [up, down] = [new Delays(), new Delays()];
+  for (const { mobile, far } of calls) [far.onDelay, mobile.onDelay] = [up.add, down.add];
+  return { up, down };
+}
+
+/** A quarter each of V.32, V.22bis and V.110, and an eighth each of transparent calls and calls to a host. */
+const MIX = ["v32", "v22bis", "v110", "transparent", "v42bis", "v22bis", "v110", "host"];
+export const mixed = (count, from = 0) =>
+  Array.from({ length: count }, (_, i) => MIX[(from + i) % MIX.length]);
+
+export const kb = (bytes) => round(bytes / 1024);
+export const mb = (bytes) => round(bytes / 2 ** 20, 1);

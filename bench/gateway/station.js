@@ -98,7 +98,8 @@ export class Station {
     let packet = Math.max(this.#packetRead, sender.#packets - REMEMBERED);
     while (packet < sender.#packets && sender.#sentCount[packet % REMEMBERED] <= this.read) packet++;
     this.#packetRead = packet;
-    if (packet < sender.#packets)
+    // What was sent before the timing began has no time.
+    if (packet > 0 && packet < sender.#packets)
       this.onDelay(this.socket.stream.heardAt - sender.#sentAt[packet % REMEMBERED]);
   }
 }

@@ -18,37 +18,54 @@ export interface Ticked {
   poll(now: number): number;
 }
 
+export interface TickWatcher {
+  ticked(dueAt: number, endedAt: number): void;
+  /** The last member has left. */
+  rested(): void;
+}
+
 export class Ticker {
-  private readonly due = new Map<Ticked, number>();
+  /** Each deadline is in an object, where it can change without allocating. */
+  private readonly due = new Map<Ticked, { readonly member: Ticked; at: number }>();
   private timer: NodeJS.Timeout | undefined;
+  private wakingAt = Infinity;
+
+  constructor(private readonly watcher?: TickWatcher) {}
 
   /** Polls `member` soon, and from then on when it asks. */
   add(member: Ticked): void {
-    this.due.set(member, 0);
-    this.wakeAt(0);
+    this.due.set(member, { member, at: 0 });
+    const now = performance.now();
+    // Setting the timer anew each time would let a run of commands put the tick off.
+    if (this.wakingAt > now + 1) this.wakeAt(now, now);
   }
 
   remove(member: Ticked): void {
-    this.due.delete(member);
-    if (this.due.size === 0) clearTimeout(this.timer);
+    if (!this.due.delete(member) || this.due.size > 0) return;
+    clearTimeout(this.timer);
+    this.wakingAt = Infinity;
+    this.watcher?.rested();
   }
 
-  private tick(): void {
+  private readonly tick = (): void => {
     const now = performance.now();
+    const dueAt = this.wakingAt;
+    this.wakingAt = Infinity;
     let earliest = Infinity;
-    for (const [member, due] of this.due) {
-      const next = due <= now ? member.poll(now) : due;
-      if (!this.due.has(member)) continue;
-      this.due.set(member, next);
-      earliest = Math.min(earliest, next);
+    for (const entry of this.due.values()) {
+      if (entry.at <= now) entry.at = entry.member.poll(now);
+      earliest = Math.min(earliest, entry.at);
     }
-    if (this.due.size > 0) this.wakeAt(earliest);
-  }
+    if (this.due.size === 0) return;
+    const endedAt = performance.now();
+    this.watcher?.ticked(dueAt, endedAt);
+    this.wakeAt(Math.ceil(earliest / GRID_MS) * GRID_MS, endedAt);
+  };
 
   // The deadlines are absolute, so a timer that fires early or late causes no drift.
-  private wakeAt(deadline: number): void {
+  private wakeAt(time: number, now: number): void {
     clearTimeout(this.timer);
-    const wait = Math.ceil(deadline / GRID_MS) * GRID_MS - performance.now();
-    this.timer = setTimeout(() => this.tick(), Math.max(1, Math.ceil(wait)));
+    this.wakingAt = Math.max(time, now);
+    this.timer = setTimeout(this.tick, Math.max(1, Math.ceil(time - now)));
   }
 }

@@ -1,0 +1,78 @@
+/** A media worker's measure of its own load and lateness. It leaves the figures where the main thread can read them. */
+
+import type { MediaCommand } from "../core/pipeline/plan.js";
+import { cpuQuota } from "./cpu-quota.js";
+import { FIGURE } from "./load.js";
+import type { TickWatcher } from "./ticker.js";
+
+const PERIOD_MS = 250;
+/** The figures are medians of this many periods, so that neither a stall nor a burst of compiling shows in them. */
+const PERIODS = 12;
+/** A timer is this late on an idle machine. */
+const TIMER_SLACK_MS = 1.5;
+/** What a call costs before it is answered, as a share of what it will. */
+const SETTING_UP = 0.4;
+
+/** Milliseconds of work so far, as the event loop and the CPU quota count it. */
+export type WorkClock = () => readonly number[];
+
+function systemClock(): WorkClock {
+  const cores = cpuQuota();
+  return () => {
+    // A quota gives no sign before it is used up, and then stops every thread.
+    const { user, system } = cores < Infinity ? process.cpuUsage() : { user: 0, system: 0 };
+    return [performance.eventLoopUtilization().active, (user + system) / 1000 / cores];
+  };
+}
+
+export class LoadMeter implements TickWatcher {
+  /** The latest periods of each figure. Those from before the first call count as idle. */
+  private readonly history = Object.values(FIGURE).map(() => new Float64Array(PERIODS));
+  private readonly settingUp = new Set<string>();
+  private readonly running = new Set<string>();
+  private periods = 0;
+  private since = NaN;
+  private workBefore: readonly number[] = [];
+  private dueMs = 0;
+  private lateMs = 0;
+
+  constructor(
+    private readonly figures: Float64Array,
+    private readonly clock = systemClock(),
+  ) {}
+
+  command(call: string, { type }: MediaCommand): void {
+    if (type === "open") this.settingUp.add(call);
+    else if (type === "start" && this.settingUp.delete(call)) this.running.add(call);
+    else if (type === "close" && !this.running.delete(call)) this.settingUp.delete(call);
+  }
+
+  ticked(dueAt: number, endedAt: number): void {
+    // Waiting for a core counts, since it is no more free time than working is.
+    this.dueMs += Math.max(0, endedAt - dueAt - TIMER_SLACK_MS);
+    this.lateMs = Math.max(this.lateMs, endedAt - dueAt);
+    if (endedAt - this.since < PERIOD_MS) return;
+    const work = this.clock();
+    if (!Number.isNaN(this.since)) {
+      const busyMs = Math.max(this.dueMs, ...work.map((ms, i) => ms - this.workBefore[i]!));
+      this.publish(FIGURE.load, Math.min(1, busyMs / (endedAt - this.since)));
+      this.publish(FIGURE.lateMs, this.lateMs);
+      this.publish(FIGURE.calls, this.running.size + SETTING_UP * this.settingUp.size);
+      this.periods++;
+    }
+    this.since = endedAt;
+    this.workBefore = work;
+    this.dueMs = this.lateMs = 0;
+  }
+
+  rested(): void {
+    for (const values of [this.figures, ...this.history]) values.fill(0);
+    this.since = NaN;
+  }
+
+  private publish(figure: number, value: number): void {
+    const values = this.history[figure]!;
+    values[this.periods % PERIODS] = value;
+    this.figures[figure] = values.toSorted()[PERIODS / 2 - 1]!;
+  }
+}

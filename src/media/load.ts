@@ -1,0 +1,63 @@
+/** Whether the media workers have room for another call, from what each has measured of itself. */
+
+import { CAUSE, type Cause } from "../../codecs/cause.js";
+
+/** The places of a worker's figures in the memory that it shares. `calls` are those that caused the load. */
+export const FIGURE = { load: 0, lateMs: 1, calls: 2 } as const;
+
+/** The rest is for catching up after a stall, and for calls that retrain or begin to compress. */
+const HIGHEST_LOAD = 0.75;
+/** As much as a whole transparent call may be delayed. */
+const LATEST_MS = 60;
+/** Fewer calls are never the cause of a high load, so refusing one would help nobody. */
+const ALWAYS_TAKEN = 32;
+/**
+ * What a call is taken to cost at first, and how many measured calls it takes to replace that. The first few
+ * say little, since they bear the worker's fixed costs and run code that is not compiled yet.
+ */
+const GUESS = { load: 0.003, calls: 12 };
+
+export class WorkerGauge {
+  /** For the worker's `LoadMeter`. */
+  readonly figures = new Float64Array(
+    new SharedArrayBuffer(Object.keys(FIGURE).length * Float64Array.BYTES_PER_ELEMENT),
+  );
+
+  /** The share of its time in which the worker has lately had work due, from 0 to 1. */
+  get load(): number {
+    return this.figures[FIGURE.load]!;
+  }
+
+  /** How long after its time the last packet of a tick has lately left. */
+  get lateMs(): number {
+    return this.figures[FIGURE.lateMs]!;
+  }
+
+  /** True if one more would not fit, once all of the worker's `calls` are in their data phase. */
+  full(calls: number): boolean {
+    const measured = this.figures[FIGURE.calls]!;
+    const guessed = Math.max(0, GUESS.calls - measured);
+    const each = (this.load + GUESS.load * guessed) / (measured + guessed);
+    return this.load + each * (calls + 1 - measured) > HIGHEST_LOAD || this.lateMs > LATEST_MS;
+  }
+}
+
+export interface Loaded {
+  readonly gauge: WorkerGauge;
+  readonly calls: { readonly size: number };
+}
+
+/** Orders workers by their fitness for a new call. */
+export function byRoom(a: Loaded, b: Loaded): number {
+  const taken = ({ gauge, calls }: Loaded): number => Number(gauge.full(calls.size));
+  return taken(a) - taken(b) || a.calls.size - b.calls.size;
+}
+
+export function congestionOf(workers: readonly Loaded[]): Cause | undefined {
+  const total = workers.reduce((sum, { calls }) => sum + calls.size, 0);
+  if (total < ALWAYS_TAKEN || workers.some(({ gauge, calls }) => !gauge.full(calls.size))) return undefined;
+  return {
+    value: CAUSE.switchingEquipmentCongestion,
+    reason: `The gateway has no CPU to spare for more than its ${total} calls.`,
+  };
+}
