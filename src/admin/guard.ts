@@ -7,7 +7,7 @@ import type { Secret } from "../core/routing/peer-options.js";
 import { Refusal } from "./reply.js";
 
 export const NEEDS_TOKEN =
-  "The admin port is not on loopback, so the page and the API are off until admin.token is set.";
+  "admin.listen is not on loopback, so the page and the API are off until admin.token is set.";
 
 export function isLoopback(address: string): boolean {
   const v4 = address.replace(/^::ffff:/, "");
