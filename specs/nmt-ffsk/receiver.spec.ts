@@ -102,6 +102,30 @@ describe("the FFSK receiver", () => {
     expect(hear(signal.fill(0, 3320, 5533)).digits).toEqual(DIGITS.toSpliced(3, 2));
   });
 
+  it("4.6.2: does not read a frame that follows a pause at the place where one was expected", () => {
+    const digits = ["6942F00704232323", "6942F00705000000"];
+    const [first, second] = digits.map((each) => framesSignal([each]));
+    for (let pause = 0; pause < 1200; pause += pause < 120 || pause > 1020 ? 1 : 13) {
+      expect(hear(concat(first, new Int16Array(pause), second)).digits).toEqual(digits);
+    }
+  });
+
+  it("4.6.2: does not take the header of the next frame for the end of one that was cut off", () => {
+    const [first, second] = ["8B18AB1C4D0FFFFF", DIGITS[0]].map(frameBits);
+    for (let length = 130; length < 166; length++) {
+      const { digits } = hear(ffsk([first.subarray(0, length), second]));
+      expect(digits.filter((each) => each !== "8B18AB1C4D0FFFFF")).toEqual([DIGITS[0]]);
+    }
+  });
+
+  it("4.6.2: corrects a dropout or a crash of noise that lasts 5 ms", () => {
+    for (let at = 180; at < 950; at += 11) {
+      const signal = framesSignal([DIGITS[at % 12]]);
+      signal.set(new AudioLine({ seed: at, noiseDbm0: at % 2 ? -99 : -3 }).pass(silence(5)), at);
+      expect(hear(signal).digits).toEqual([DIGITS[at % 12]]);
+    }
+  });
+
   it("4.6.2: is not misled by sync words in the message, wherever it starts to listen", () => {
     const digits = someDigits(4000, 2).filter((each) =>
       frameBits(each).join("").includes("011100010010", 26),

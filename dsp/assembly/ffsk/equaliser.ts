@@ -2,7 +2,7 @@
 // and keeps nothing from one sender to the next. Its taps are both parts of five neighbouring symbols.
 
 import { add, Floats, get, get4, mul, set, set4, splat } from "../common/vector";
-import { clearFrom, FIRST, product } from "./symbols";
+import { clearRest, end, FIRST, product, sure } from "./symbols";
 
 const REACH: i32 = 2;
 const TAPS: i32 = 2 * (2 * REACH + 1);
@@ -35,9 +35,9 @@ function solve(): void {
  * Fits the symbols before `sure` to `wanted`, and writes all up to `end` to `out`. It returns false, and writes
  * nothing, unless the fit gains clearly more than so many taps would gain on noise.
  */
-export function equalise(re: Floats, im: Floats, wanted: Floats, sure: i32, end: i32, out: Floats): bool {
-  clearFrom(re, end);
-  clearFrom(im, end);
+export function equalise(re: Floats, im: Floats, wanted: Floats, out: Floats): bool {
+  clearRest(re);
+  clearRest(im);
   const from = FIRST + 1;
   const count = sure - 1 - from;
   const energy = product(wanted, from, wanted, from, count);

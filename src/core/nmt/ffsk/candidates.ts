@@ -3,7 +3,7 @@
 import { BIT } from "./time.js";
 
 /** A signalling frame is judged by its opening and then whole. So is a DMS frame, which may end with its opening. */
-export type Kind = "opening" | "frame" | "acknowledgement" | "numbered";
+export type Kind = "opening" | "frame" | "second look" | "acknowledgement" | "numbered";
 
 export interface Candidate {
   kind: Kind;

@@ -44,6 +44,8 @@ const SPLIT_SAMPLES = (2 * FRAME_BITS * BIT) / THIRDS;
 const MOST_MISSED = 2;
 /** Two times that differ by less than this are those of one frame. */
 const SAME = BIT / 2;
+/** What the next frame may take of the end of one. */
+const OVERLAP_BITS = 3;
 
 export class FfskReceiver {
   private readonly modem: FfskDemodulator;
@@ -111,13 +113,13 @@ export class FfskReceiver {
   }
 
   private judge({ kind, time, missed }: Candidate): void {
-    const sync = kind === "opening" || kind === "frame" ? time + DOTTING.length * BIT : time;
+    const sync = kind === "acknowledgement" || kind === "numbered" ? time : time + DOTTING.length * BIT;
     // A listener may close the receiver.
-    if (this.closed || sync < this.taken - 2 * BIT) return;
+    if (this.closed || sync < this.taken - OVERLAP_BITS * BIT) return;
     if (kind === "opening") this.judgeOpening(time);
-    else if (kind === "frame") this.judgeFrame(time, missed);
     else if (kind === "acknowledgement") this.judgeAcknowledgement(time);
-    else this.judgeNumbered(time);
+    else if (kind === "numbered") this.judgeNumbered(time);
+    else this.judgeFrame(time, missed, kind === "second look");
   }
 
   private get loudEnough(): boolean {
@@ -140,13 +142,18 @@ export class FfskReceiver {
     this.split(time);
   }
 
-  private judgeFrame(time: number, missed: number): void {
+  private judgeFrame(time: number, missed: number, final: boolean): void {
     const { modem, candidates } = this;
     const expected = missed >= 0;
-    const reading = readSignalling(modem, time, { expected, interrupted: this.opened > time + SAME });
+    const interrupted = this.opened > time + SAME && this.opened < time + (FRAME_BITS - OVERLAP_BITS) * BIT;
+    const reading = readSignalling(modem, time, { expected, interrupted });
     if (!reading || !this.loudEnough) {
       if (expected && missed < MOST_MISSED)
         candidates.add("frame", time + FRAME_BITS * BIT, FRAME_BITS, missed + 1);
+      return;
+    }
+    if (reading.endCorrected && !final) {
+      candidates.add("second look", time, FRAME_BITS - OVERLAP_BITS + OPENING_BITS, missed);
       return;
     }
     const { digits, corrected, bits } = reading;
@@ -167,7 +174,7 @@ export class FfskReceiver {
       return;
     }
     // The coded bits of a signalling frame can be anything, and this frame has no CRC.
-    if (!this.loudEnough || time < this.opened + (FRAME_BITS - 2) * BIT) return;
+    if (!this.loudEnough || time < this.opened + (FRAME_BITS - OVERLAP_BITS) * BIT) return;
     const end = time + ACKNOWLEDGEMENT_BITS * BIT;
     const repeated = Math.abs(time - this.repeat) < 2 * SAME && labelOf(frame) === this.repeatLabel;
     this.repeat = repeated ? -Infinity : end;

@@ -32,7 +32,8 @@ import { likeliest } from "./viterbi.js";
 export const OPENING_BITS = HEADER_BITS + 2 * INFORMATION_DELAY;
 
 /** As log likelihood ratios: the lead that a message needs, and the most that noise may have to explain. */
-const LEAST_MARGIN = 14;
+const LEAST_MARGIN = 22;
+const LEAST_SHORT_MARGIN = 14;
 const MOST_COST = 30;
 /** In symbols likely to be wrong: a signal that leaves no doubt, and one not worth decoding. */
 const CLEAR = 0.05;
@@ -49,14 +50,18 @@ export interface Reading {
   readonly corrected: number;
   /** Its length, with the header. */
   readonly bits: number;
+  /** Bits near its end were corrected. They may instead be the start of a frame that cut it off. */
+  readonly endCorrected: boolean;
 }
 
 export interface Circumstances {
   /** It is in step with an earlier frame, so it needs no sync word (4.6.2). */
   readonly expected: boolean;
-  /** Another frame opens inside it, so its sync word may be a chance pattern of an earlier frame's bits. */
+  /** Another frame opens inside it. So it was cut off, or its sync word is a chance pattern in a message. */
   readonly interrupted: boolean;
 }
+
+const LAST_DOTTING = DOTTING.subarray(-7);
 
 const header = new Uint8Array(OPENING_BITS);
 const sync = header.subarray(DOTTING.length);
@@ -71,6 +76,17 @@ export function opensFrame(ratios: Float32Array): boolean {
   for (let i = HEADER_BITS + 1; i < OPENING_BITS; i += 2) if (header[i]) return false;
   if (distance(sync, 0, FRAME_SYNC) > 0 || distance(header, 0, DOTTING) > 2) return false;
   return expectedErrors(ratios, 1, OPENING_BITS) < 0.5;
+}
+
+/** A message that is read a few pairs of bits early or late still fits the code. Only its header shows it. */
+function fitsShifted(): boolean {
+  const errorsAt = (shift: number): number =>
+    distance(header, DOTTING.length + shift, FRAME_SYNC) +
+    distance(header, DOTTING.length + shift - LAST_DOTTING.length, LAST_DOTTING);
+  const enough = Math.min(errorsAt(0) - 1, 2);
+  for (let shift = -8; shift <= OPENING_BITS - HEADER_BITS; shift += 2)
+    if (errorsAt(shift) <= enough) return true;
+  return false;
 }
 
 function errorsOf(candidate: Uint8Array, count: number): number {
@@ -92,7 +108,10 @@ function decode(ratios: Float32Array, count: number, mostBurstErrors: number): n
 
   const { cost, margin } = likeliest(ratios, HEADER_BITS, count, softMessage);
   const agreed = bursts && distance(message, 0, softMessage) === 0;
-  if (margin < LEAST_MARGIN || (cost > MOST_COST && !agreed)) return -1;
+  // A fade can pass for a weak signal, so both limits also go by the good part of the frame.
+  const size = meanSize(ratios, HEADER_BITS, count);
+  if (margin < Math.max(count === CODED_BITS ? LEAST_MARGIN : LEAST_SHORT_MARGIN, 0.4 * size)) return -1;
+  if (cost > Math.max(MOST_COST, 0.6 * size) && !agreed) return -1;
   message.set(softMessage);
   return errorsOf(message, count);
 }
@@ -104,19 +123,23 @@ export function readSignalling(
   { expected, interrupted }: Circumstances,
 ): Reading | undefined {
   const ratios = modem.demodulate(time, FRAME_BITS, HEADER_BITS + SHORT_CODED_BITS);
-  decideBits(ratios, 0, HEADER_BITS, header);
+  decideBits(ratios, 0, OPENING_BITS, header);
   const syncErrors = distance(sync, 0, FRAME_SYNC);
   // A symbol in error makes two bits wrong.
-  if (!expected && syncErrors > 2) return undefined;
+  if (syncErrors > 2 && (!expected || interrupted || fitsShifted())) return undefined;
   const trusted = expected
     ? differsByBursts(sync, FRAME_SYNC, FRAME_SYNC.length)
-    : !interrupted && distance(header, 0, DOTTING) + syncErrors <= BURST_BITS;
+    : !interrupted &&
+      (distance(header, 0, DOTTING) + syncErrors <= 2 ||
+        (syncErrors === 0 && differsByBursts(header, DOTTING, DOTTING.length)));
 
   const tail = meanSize(ratios, FRAME_BITS - TAIL, TAIL);
   const faded = tail < meanSize(ratios, HEADER_BITS, SHORT_CODED_BITS) / 4;
   if (!faded || tail > NOISE_RATIO) {
     const corrected = decode(ratios, CODED_BITS, trusted ? CODED_BITS : expected ? BURST_BITS : 0);
-    if (corrected >= 0) return { digits: digitsOf(message), corrected, bits: FRAME_BITS };
+    const endCorrected = distance(coded, 0, recoded, CODED_BITS - OPENING_BITS) < corrected;
+    if (interrupted && corrected > 0) return undefined;
+    if (corrected >= 0) return { digits: digitsOf(message), corrected, bits: FRAME_BITS, endCorrected };
   }
   // NMT-900's frame 11b has a 13th digit, which is read if the signal lasts.
   return faded && trusted ? (readShortened(modem, time, 4) ?? readShortened(modem, time, 0)) : undefined;
@@ -130,5 +153,7 @@ function readShortened(modem: FfskDemodulator, time: number, extra: number): Rea
   if (meanSize(ratios, bits - 6, 6) < meanSize(ratios, HEADER_BITS, count) / 4) return undefined;
   const corrected = decode(ratios, count, count);
   const digits = digitsOf(message.fill(0, SHORT_MESSAGE_BITS + extra));
-  return corrected >= 0 && SHORTENED_PREFIXES.includes(digits[3]!) ? { digits, corrected, bits } : undefined;
+  return corrected >= 0 && SHORTENED_PREFIXES.includes(digits[3]!)
+    ? { digits, corrected, bits, endCorrected: false }
+    : undefined;
 }
