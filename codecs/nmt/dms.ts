@@ -130,9 +130,13 @@ export function idWords(): Uint8Array {
   return Uint8Array.of(CONTROL.id, 51, 0, 0, 0, 0, 0, 0);
 }
 
-/** The three random octets would seed a scrambler. There is none, so they are zero. */
-export function randWords(size: CharacterBits): Uint8Array {
-  return Uint8Array.of(CONTROL.rand, 0, 0, 0, 0, 0, 0, 0x30 + size);
+/** Each of the three octets takes two words: its top bit, and then the rest. */
+export function randWords(octets: readonly number[], size: CharacterBits): Uint8Array {
+  return Uint8Array.of(
+    CONTROL.rand,
+    ...octets.flatMap((octet) => [(octet >> 1) & 0x40, octet & 0x7f]),
+    0x30 + size,
+  );
 }
 
 /** The character size that a RAND frame names, or nothing for any other frame. */

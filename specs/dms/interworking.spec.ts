@@ -1,0 +1,58 @@
+import { describe, expect, it } from "vitest";
+import { FORMAT_8N1 } from "../../codecs/character-format.js";
+import { createCircuit } from "../../src/core/circuit/circuit.js";
+import { Bridge } from "../../src/core/pipeline/bridge.js";
+import { createStreamLeg } from "../../src/core/pipeline/stream-leg.js";
+import { dsp } from "../nmt-ffsk/signals.js";
+import { userOf } from "../support/bit-pipe.js";
+import { randomOctets } from "../support/random.js";
+import { End, join } from "./ends.js";
+
+const FADES = { snrDb: 10, outages: [6, 11, 15].map((at) => ({ atMs: 1000 * at, ms: 2500 })) };
+const modem = { kind: "modem", modulation: "V.22bis", userRate: 2400 };
+
+/** A DMS mobile, the gateway's two legs, and a far party that is a leg of the same plan. */
+function openCall(plan) {
+  const [mobile, gateway] = [new End("initiator"), new End("responder")];
+  const far = createCircuit(FORMAT_8N1);
+  const events = [];
+  const listener = (event) => event.type !== "progress" && events.push(event);
+  const fixed = createStreamLeg({ ...plan, role: "caller" }, gateway.circuit.fixed, dsp, listener);
+  const party = createStreamLeg({ ...plan, role: "answerer" }, far.fixed, dsp, () => undefined);
+  const bridge = new Bridge(gateway.circuit, { mobile: gateway.leg, fixed }, listener);
+  const user = userOf(far.mobile);
+  bridge.start();
+  party.start();
+  const radio = join(mobile, gateway.leg, FADES);
+  const block = new Uint8Array(160);
+  function run(done) {
+    for (let ms = 0; ms < 200_000 && !done(); ms += 20) {
+      radio(20);
+      user.step();
+      fixed.transmit(block);
+      party.receive(block, 0, 160);
+      party.transmit(block);
+      fixed.receive(block, 0, 160);
+      bridge.poll();
+    }
+  }
+  return { mobile, user, bridge, events, run };
+}
+
+describe("a DMS call through fades", () => {
+  it.each([
+    ["a V.22bis modem", modem, 1000],
+    ["a V.22bis modem, which V.42 holds back", { ...modem, errorControl: true }, 5000],
+    ["a terminal adapter, which X holds back", { kind: "isdn", userRate: 9600, flowControl: true }, 5000],
+  ])("carries every byte to and from %s, and the last ones after it has left", (_, plan, length) => {
+    const { mobile, user, bridge, events, run } = openCall(plan);
+    const [up, down] = [[...randomOctets(400, 1)], [...randomOctets(length, 2)]];
+    mobile.send(up);
+    user.write(down);
+    run(() => user.received.length === up.length && mobile.received.length > length - 300);
+    bridge.drain("fixed");
+    run(() => events.length > 0);
+    expect([user.received, mobile.received, events]).toEqual([up, down, [{ type: "drained" }]]);
+    expect(bridge.report("mobile")).toMatchObject({ delivered: length, undelivered: 0 });
+  });
+});
