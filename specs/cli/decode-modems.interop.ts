@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { decodeG711, encodeG711 } from "../../codecs/g711.js";
 import { decodeModem } from "../../src/cli/decode/modem.js";
-import { SIGNALS } from "../../src/cli/decode/signals.js";
+import { MODEMS } from "../../src/cli/decode/signals.js";
 import { AudioLine } from "../../src/sim/audio-line.js";
 import { run } from "../recordings/tools.js";
 import { iwf, writeScratch } from "../support/iwf.js";
@@ -19,7 +19,7 @@ const RECORDINGS = ["modems", "smartlink"]
       role: /ch1|back|caller/.test(entry.file) ? "caller" : "answerer",
     })),
   )
-  .filter(({ signal }) => signal in SIGNALS);
+  .filter(({ signal }) => signal in MODEMS);
 const named = (start) => RECORDINGS.find(({ name }) => name.startsWith(start));
 
 const sox = (path, ...output) => run("sox", ["-t", "al", "-r", "8000", "-c", "1", path, ...output]);
@@ -44,7 +44,7 @@ function impaired({ path, level_dbm0: level = -18 }, sign) {
 
 test("there are recordings of every signal but V.26ter, of which none is known", () => {
   expect(new Set([...RECORDINGS.map(({ signal }) => signal), "v26ter"])).toEqual(
-    new Set(Object.keys(SIGNALS)),
+    new Set(Object.keys(MODEMS)),
   );
 });
 
@@ -65,7 +65,7 @@ describe.concurrent.each(RECORDINGS)("iwf decode gives exactly the payload of $n
 
   test("with the sender not named, at -35 dBm0, 7 Hz and 100 ppm off, and behind noise", async () => {
     const octets = impaired(recording, role === "caller" ? 1 : -1);
-    const { data } = await decodeModem(SIGNALS[signal], "call.alaw", octets, { signal });
+    const { data } = await decodeModem(MODEMS[signal], "call.alaw", octets, { signal });
     expect(Buffer.from(data).toString("latin1")).toBe(payload);
   });
 });

@@ -6,6 +6,8 @@ export class Findings implements SymbolSink {
   readonly data: number[] = [];
   readonly frames: object[] = [];
   readonly notes: string[] = [];
+  /** Lines that take the place of the data, for a signal that has only frames. */
+  listing: string[] | undefined;
   parityErrors = 0;
   /** Where the decoder is in the recording. */
   timeMs = 0;

@@ -12,7 +12,7 @@ export interface Signal {
 
 const V22_CHANNELS = { caller: "low channel", answerer: "high channel" };
 
-export const SIGNALS = {
+export const MODEMS = {
   v21: { name: "V.21", modulation: "V.21", channels: { caller: "channel 1", answerer: "channel 2" } },
   v23: {
     name: "V.23",
@@ -24,5 +24,10 @@ export const SIGNALS = {
   v26ter: { name: "V.26ter", modulation: "V.26ter" },
   v32: { name: "V.32 or V.32bis", modulation: "V.32bis" },
 } as const satisfies Record<string, Signal>;
+
+/** NMT's systems, and its data service. They share one modem. */
+const NMT = { nmt450: { system: 450 }, nmt900: { system: 900 }, dms: { system: undefined } } as const;
+
+export const SIGNALS = { ...MODEMS, ...NMT };
 
 export type SignalName = keyof typeof SIGNALS;
