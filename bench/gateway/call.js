@@ -76,14 +76,19 @@ export class Call {
     return this.far ? [this.mobile, this.far] : [this.mobile];
   }
 
-  /** True once data can pass, or false if the gateway has cleared the call. */
-  async connect() {
+  async setUp() {
     const { rig, callref, bearer, called, mobile } = this;
     const media = mobile.open(await rig.ports.bind(), rig.fail);
     const sdp = writeSdp({ ...media, formats: [CLEARMODE], sessionId: 0, version: 0 });
     const imsi = "001010000000001";
     rig.toGateway({ type: "SETUP_IND", callref, bearer, called, calling: "1001", imsi, sdp });
     rig.toGateway({ type: "RTP_CREATE", callref, media, payloadType: CLEARMODE.payloadType, sdp });
+  }
+
+  /** True once data can pass, or false if the gateway has cleared the call. */
+  async connect() {
+    const { bearer, mobile } = this;
+    await this.setUp();
     const ready = () => mobile.stage.ready && (!this.far || (this.far.input.sb && this.far.input.x));
     if (!(await this.#wait(ready, CONNECT_WAIT_S)) && !this.over) throw new Error("A call did not connect");
     // Transparent data that is sent before the gateway has believed both ends' status is lost.
@@ -160,7 +165,7 @@ export class Call {
   }
 
   async #wait(done, seconds) {
-    for (let i = 0; i < 5 * seconds && !done() && !this.over; i++) await sleep(200);
+    for (let i = 0; i < 10 * seconds && !done() && !this.over; i++) await sleep(100);
     return done();
   }
 }

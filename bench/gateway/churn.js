@@ -1,11 +1,13 @@
-// Short mixed calls, each of which connects and passes data, to see whether they leave memory behind.
+// Short mixed calls, to see whether they leave memory behind. One in three passes data, and the others hang up
+// a second after dialling, when their legs and modems exist and are still starting.
 import console from "node:console";
 import { setTimeout as sleep } from "node:timers/promises";
 import { closeRig, demand, mb, mixed, round, sum, tally } from "./measure.js";
 import { Rig } from "./rig.js";
 
-const AT_ONCE = 200;
+const AT_ONCE = 120;
 const SETUP_SPACING_MS = 25;
+const ABANDON_MS = 1000;
 const DATA_MS = 200;
 const READINGS = 10;
 const CONGESTION = 42;
@@ -21,15 +23,17 @@ export async function churn({ calls: count = 10_000, ...options }) {
   const waiting = mixed(count);
   const [results, readings] = [[], []];
   const every = Math.ceil(count / READINGS);
-  let refusals = 0;
+  let [placed, refusals] = [0, 0];
   let weighing = Promise.resolve();
 
   async function place(kind) {
     const call = rig.dial(kind);
-    if (await call.connect()) {
+    if (placed++ % 3 > 0) await call.setUp().then(() => sleep(ABANDON_MS));
+    else if (await call.connect()) {
       call.send("saturated");
       await sleep(DATA_MS);
-    } else if (call.cause === CONGESTION && ++refusals < count) return sleep(1000).then(() => place(kind));
+    }
+    if (call.cause === CONGESTION && ++refusals < count) return sleep(1000).then(() => place(kind));
     const done = results.push(await call.finish());
     // Only while the lines are all busy, so that the readings compare.
     if (done % every === 0 && waiting.length > 0)

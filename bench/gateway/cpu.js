@@ -9,9 +9,9 @@ import { Rig } from "./rig.js";
 
 const TARGETS = { v110: 2, v22bis: 2.5, v32: 4 };
 /** For the compiler, and for the buffers to fill. */
-const WARM_UP_S = 8;
+const WARM_UP_S = 10;
 
-export async function cpu({ calls: count = 60, seconds = 20, kinds = Object.keys(TARGETS), ...options }) {
+export async function cpu({ calls: count = 120, seconds = 20, kinds = Object.keys(TARGETS), ...options }) {
   const rows = {};
   for (const kind of kinds) {
     const rig = await new Rig().open(options);

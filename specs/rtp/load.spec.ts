@@ -15,11 +15,17 @@ function worker(callMs) {
   const self = {
     ...{ gauge, calls, meter },
     open(count = 1) {
-      for (let i = 0; i < count; i++) (calls.add(`${++next}`), meter.command(`${next}`, { type: "open" }));
+      for (let i = 0; i < count; i++) {
+        calls.add(`${++next}`);
+        meter.command(`${next}`, { type: "open" });
+      }
       return self;
     },
     start() {
-      for (const call of calls) (started.add(call), meter.command(call, { type: "start" }));
+      for (const call of calls) {
+        started.add(call);
+        meter.command(call, { type: "start" });
+      }
       return self;
     },
     close(count) {

@@ -72,6 +72,25 @@ test("RFC 3550 A.8: a datagram has the time of its arrival, and not of its readi
   expect(taken[0].at).toBeLessThan(after + 100);
 });
 
+test("a step of the system's clock costs one packet its time of arrival", async () => {
+  const { peer, taken, read, send } = await rig();
+  await sleep(100);
+  const lateBy = [];
+  // Ours is moved instead, which comes to the same.
+  const now = performance.now.bind(performance);
+  for (const stepMs of [60_000, 60_000, 0, 0]) {
+    vi.spyOn(performance, "now").mockImplementation(() => now() + stepMs);
+    read();
+    await send(peer, [1]);
+    const sentAt = performance.now();
+    await sleep(200);
+    read();
+    lateBy.push(taken.at(-1).at - sentAt > 100);
+  }
+  vi.restoreAllMocks();
+  expect(lateBy).toEqual([true, false, true, false]);
+});
+
 test("a datagram that does not fit is passed on empty, and not cut short", async () => {
   const { peer, taken, read, send } = await rig();
   for (const length of [2048, 2049, 5]) await send(peer, Array(length).fill(7));

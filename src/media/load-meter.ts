@@ -1,8 +1,8 @@
 /** A media worker's measure of its own load and lateness. It leaves the figures where the main thread can read them. */
 
-import type { MediaCommand } from "../core/pipeline/plan.js";
 import { cpuQuota } from "./cpu-quota.js";
 import { FIGURE } from "./load.js";
+import type { CallCommand } from "./messages.js";
 import type { TickWatcher } from "./ticker.js";
 
 const PERIOD_MS = 250;
@@ -41,7 +41,7 @@ export class LoadMeter implements TickWatcher {
     private readonly clock = systemClock(),
   ) {}
 
-  command(call: string, { type }: MediaCommand): void {
+  command(call: string, { type }: CallCommand): void {
     if (type === "open") this.settingUp.add(call);
     else if (type === "start" && this.settingUp.delete(call)) this.running.add(call);
     else if (type === "close" && !this.running.delete(call)) this.settingUp.delete(call);

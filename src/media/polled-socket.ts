@@ -48,14 +48,13 @@ function handleOf(socket: Socket): Handle | undefined {
   return CALLS_AVAILABLE && fd >= 0 && recvStart && recvStop ? (state!.handle as Handle) : undefined;
 }
 
-/** The kernel stamps packets with the system's clock, which may be set while ours runs on. */
-const clock = { originMs: performance.timeOrigin, checkedAt: 0 };
+/** The system's clock when ours read 0. The kernel stamps packets with it, and it may be set while ours runs on. */
+let originMs = performance.timeOrigin;
 
-function checkClock(now: number): void {
-  clock.checkedAt = now;
+function checkOrigin(): void {
   const [before, unix, after] = [performance.now(), Date.now(), performance.now()];
   const origin = unix + 0.5 - before;
-  if (after - before < 0.5 && Math.abs(origin - clock.originMs) > CLOCK_STEP_MS) clock.originMs = origin;
+  if (after - before < 0.5 && Math.abs(origin - originMs) > CLOCK_STEP_MS) originMs = origin;
 }
 
 export function sendThroughNode(socket: Socket, datagram: Uint8Array, to: Endpoint): void {
@@ -120,15 +119,14 @@ export class PolledSocket {
   }
 
   private drain(now: number): void {
-    if (now !== clock.checkedAt) checkClock(now);
     for (let count = BATCH, total = 0; count === BATCH && total < MAX_READ; total += count) {
       count = readBatch(this.fd);
       this.count += count;
       for (let slot = 0; slot < count; slot++) {
         if (takeSource(slot, this.sourceName)) this.source = sourceIn(slot);
-        const at = arrivalIn(slot) - clock.originMs;
-        // A stamp from before a step of the clock can be anywhere.
+        const at = arrivalIn(slot) - originMs;
         const plausible = at > this.readAt - CLOCK_STEP_MS && (at <= now || at <= performance.now());
+        if (!plausible) checkOrigin();
         this.take(datagramIn(slot), this.source!, plausible ? at : now);
       }
     }
