@@ -78,7 +78,7 @@ test("a step of the system's clock costs one packet its time of arrival", async 
   const lateBy = [];
   // Ours is moved instead, which comes to the same.
   const now = performance.now.bind(performance);
-  for (const stepMs of [60_000, 60_000, 0, 0]) {
+  for (const stepMs of [60_000, 60_000, 120_000, 120_000]) {
     vi.spyOn(performance, "now").mockImplementation(() => now() + stepMs);
     read();
     await send(peer, [1]);
