@@ -36,5 +36,5 @@ export const EXAMPLES = [
 ].map(({ name, text }) => ({
   name,
   // A page may show only the keys that it is about.
-  text: /^mobile:/m.test(text) ? text : `mobile: { mncc: /run/mncc }\n${text}`,
+  text: /^(mobile|nmt):/m.test(text) ? text : `mobile: { mncc: /run/mncc }\n${text}`,
 }));

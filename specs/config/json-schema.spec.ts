@@ -3,12 +3,13 @@ import { dirname } from "node:path";
 import { Ajv } from "ajv";
 import * as E from "fp-ts/lib/Either.js";
 import { describe, expect, test } from "vitest";
+import { parseConfig } from "../../src/config/index.js";
 import { jsonSchema } from "../../src/config/json-schema.js";
 import { decodeSchema } from "../../src/config/schema.js";
 import { readYaml } from "../../src/config/yaml.js";
 import { layOut, RELEASES } from "../released/support.js";
 import { asAnEditorReads, EXAMPLES } from "./examples.js";
-import { errorsOf, MOBILE } from "./support.js";
+import { errorsOf, MOBILE, refused } from "./support.js";
 
 const schema = jsonSchema();
 const validate = new Ajv({ strict: true }).compile(schema);
@@ -65,7 +66,7 @@ test("whatever value iwf check takes for a key, the schema takes too", () => {
   const odd = ["", "0", "0049301", "+4930", "'12'", "Yes", "OFF", "None", "[]", "::1"].map(spelt);
   // Reading the certificates for each value would take most of the time.
   const quick = put(put(ours, ["sip", "tls"], null), ["sip", "listen", "2"], "udp:localhost");
-  let refused = 0;
+  let refusals = 0;
   for (const path of placesIn(quick)) {
     const value = path.reduce((tree, key) => tree[key], quick);
     const own = [`"${value.toUpperCase()}"`, `" ${value} "`, `["${value}"]`].map(spelt);
@@ -73,11 +74,11 @@ test("whatever value iwf check takes for a key, the schema takes too", () => {
       if (validate(put(theirs, path, theirValue))) continue;
       const outcome = decodeSchema(put(quick, path, ourValue), dirname(file));
       expect(E.isLeft(outcome), `${path.join(".")}: ${ourValue}`).toBe(true);
-      refused++;
+      refusals++;
     }
   }
   expect(E.isRight(decodeSchema(quick, dirname(file)))).toBe(true);
-  expect(refused).toBeGreaterThan(500);
+  expect(refusals).toBeGreaterThan(500);
 });
 
 test.each([
@@ -115,3 +116,11 @@ test.each([
   expect(errorsOf(text)).not.toEqual([]);
   expect(faultsIn(MOBILE + text)).not.toEqual([]);
 });
+
+test.each(["routes: []", "mobile: { speech: /run/speech }"])(
+  "both refuse %s, which has no way to a mobile",
+  (text) => {
+    expect(refused(parseConfig(text, "iwf.yaml"))).toEqual([expect.stringContaining("mobile.mncc")]);
+    expect(faultsIn(text)).not.toEqual([]);
+  },
+);

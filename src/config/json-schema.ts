@@ -4,8 +4,19 @@ import { readKeyTables } from "./key-tables.js";
 import { configKeys } from "./schema.js";
 import type { Shape } from "./shapes.js";
 
-/** With a peer, `mobile.mncc` is optional. */
+/** With a peer, `mobile.mncc` is optional. `SOME_ACCESS` is the whole rule. */
 const WITH_A_PEER = { mobile: { peers: { any: null } } };
+
+const having = (key: string, value: object = {}): object => ({
+  type: "object",
+  properties: { [key]: value },
+  required: [key],
+});
+
+const SOME_ACCESS = {
+  if: having("nmt"),
+  else: having("mobile", { if: having("peers"), else: having("mncc") }),
+};
 
 export function jsonSchema(): object {
   const textFor = readKeyTables();
@@ -32,5 +43,6 @@ export function jsonSchema(): object {
     title: "iwf-gateway configuration",
     description: "Rules that join keys, such as that a route's trunk exists, are left to iwf check.",
     ...described(configKeys(WITH_A_PEER, ".").shape, []),
+    ...SOME_ACCESS,
   };
 }
