@@ -46,8 +46,14 @@ export function selectFlows(bytes: Uint8Array, { port }: DecodeOptions, notes: s
   const capture = readCapture(bytes);
   if ("error" in capture) throw new Error(capture.error);
   notes.push(...capture.warnings);
-  const flows = flowsIn(capture.datagrams);
-  if (flows.length === 0) throw new Error("the capture holds no RTP");
+  const rank = ({ datagrams }: RtpFlow): number =>
+    ["as received", "as passed on", undefined].indexOf(datagrams[0]!.callers);
+  const flows = flowsIn(capture.datagrams).sort((a, b) => rank(a) - rank(b));
+  const cut = capture.warnings.some((warning) => warning.includes("snap length"));
+  if (flows.length === 0)
+    throw new Error(
+      `the capture holds no RTP${cut ? " with its payload: iwf capture keeps that only with --user-data" : ""}`,
+    );
   if (port === undefined) return flows;
   const chosen = flows.filter(({ datagrams }) => datagrams[0]!.destinationPort === port);
   if (chosen.length === 0)
