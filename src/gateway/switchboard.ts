@@ -72,7 +72,8 @@ export class Switchboard {
   /** Why no call would be taken now, if that is so. */
   get refusal(): Cause | undefined {
     const { maxCalls = Infinity } = this.parts;
-    if (this.policy.closed || this.entries.size < maxCalls) return this.policy.closed;
+    if (this.policy.closed || this.entries.size < maxCalls)
+      return this.policy.closed ?? this.parts.media.congestion;
     return {
       value: CAUSE.switchingEquipmentCongestion,
       reason: `The gateway has its limit of ${maxCalls} calls.`,

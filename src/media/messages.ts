@@ -18,6 +18,8 @@ export interface WorkerSetup {
   /** Where in the port range this worker starts, from 0 to 1, so that workers seldom meet. */
   readonly portOffset: number;
   readonly pulse: Int32Array;
+  /** Shared memory, in which the worker leaves the figures of its load. */
+  readonly figures: Float64Array;
   readonly descriptors: DescriptorTable;
   /** One worker has the NMT exchange, since a call moves between its lines. */
   readonly nmt?: NmtSettings | undefined;

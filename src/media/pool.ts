@@ -3,7 +3,7 @@
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import type { Logger } from "pino";
-import { CAUSE } from "../../codecs/cause.js";
+import { CAUSE, type Cause } from "../../codecs/cause.js";
 import { compileDsp, type DspModule } from "../../dsp/index.js";
 import type { ExchangeCommand, ExchangeEvent } from "../core/nmt/mtx/messages.js";
 import type { NmtSettings } from "../core/nmt/mtx/settings.js";
@@ -15,6 +15,7 @@ import {
   own,
   type DescriptorTable,
 } from "./descriptors.js";
+import { byRoom, congestionOf, WorkerGauge } from "./load.js";
 import type { FromWorker, RtpPorts, ToWorker, WorkerSetup } from "./messages.js";
 import { PortAllocator } from "./port-allocator.js";
 import type { TapBatch, TapOrder } from "./tap.js";
@@ -23,12 +24,15 @@ import { createPulse, HUNG_AFTER_S, watch } from "./watchdog.js";
 const DEFAULT_MAX_WORKERS = 4;
 /** Keeps a worker that cannot start from taking a core. */
 const RESPAWN_MS = 1000;
+/** The data path makes next to no garbage. Left alone, V8 would grow this to 48 MB as calls are set up. */
+const HEAP_LIMITS = { maxYoungGenerationSizeMb: 6 };
 
 export type MediaListener = (call: string, event: MediaEvent) => void;
 
 interface Member {
   readonly worker: Worker;
   readonly calls: Set<string>;
+  readonly gauge: WorkerGauge;
   readonly descriptors: DescriptorTable;
   readonly hasExchange: boolean;
 }
@@ -82,11 +86,16 @@ export class MediaPool {
   }
 
   /** The running workers, each with the milliseconds that it has been busy and idle. */
-  get workers(): { id: number; calls: number; active: number; idle: number }[] {
-    return [...this.members].map(({ worker, calls }) => {
+  get workers(): { id: number; calls: number; active: number; idle: number; gauge: WorkerGauge }[] {
+    return [...this.members].map(({ worker, calls, gauge }) => {
       const { active, idle } = worker.performance.eventLoopUtilization();
-      return { id: worker.threadId, calls: calls.size, active, idle };
+      return { id: worker.threadId, calls: calls.size, active, idle, gauge };
     });
+  }
+
+  /** Why another call would endanger the running ones, if it would. */
+  get congestion(): Cause | undefined {
+    return congestionOf([...this.members]);
   }
 
   command(call: string, command: MediaCommand): void {
@@ -120,9 +129,7 @@ export class MediaPool {
   }
 
   private assign(call: string, onLine = false): Member | undefined {
-    const [member] = [...this.members]
-      .filter(({ hasExchange }) => hasExchange || !onLine)
-      .sort((a, b) => a.calls.size - b.calls.size);
+    const [member] = [...this.members].filter(({ hasExchange }) => hasExchange || !onLine).sort(byRoom);
     if (member) this.owners.set(call, member);
     member?.calls.add(call);
     return member;
@@ -133,12 +140,17 @@ export class MediaPool {
   }
 
   private spawn(portOffset: number): Promise<void> {
-    const [pulse, descriptors] = [createPulse(), createDescriptorTable()];
+    const [pulse, descriptors, gauge] = [createPulse(), createDescriptorTable(), new WorkerGauge()];
     const nmt = portOffset === 0 ? this.nmt?.settings : undefined;
-    const workerData: WorkerSetup = { dsp: this.dsp, rtp: this.rtp, portOffset, nmt, pulse, descriptors };
+    const shared = { pulse, descriptors, figures: gauge.figures };
+    const workerData: WorkerSetup = { dsp: this.dsp, rtp: this.rtp, portOffset, nmt, ...shared };
     // The host program's flags, such as --input-type, may not be valid for a worker.
-    const worker = new Worker(new URL("./worker.js", import.meta.url), { workerData, execArgv: [] });
-    const member = { worker, calls: new Set<string>(), descriptors, hasExchange: nmt !== undefined };
+    const worker = new Worker(new URL("./worker.js", import.meta.url), {
+      workerData,
+      execArgv: [],
+      resourceLimits: HEAP_LIMITS,
+    });
+    const member = { worker, gauge, calls: new Set<string>(), descriptors, hasExchange: nmt !== undefined };
     this.members.add(member);
     let stopWatching: (() => void) | undefined;
     const onHung = (): void => {

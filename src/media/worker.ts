@@ -4,6 +4,7 @@ import { parentPort, workerData } from "node:worker_threads";
 import { createDsp } from "../../dsp/index.js";
 import type { MediaEvent } from "../core/pipeline/plan.js";
 import { descriptorIn, disown } from "./descriptors.js";
+import { LoadMeter } from "./load-meter.js";
 import type { CallCommand, FromWorker, ToWorker, WorkerSetup } from "./messages.js";
 import { openExchange } from "./nmt-lines.js";
 import { PortAllocator } from "./port-allocator.js";
@@ -13,7 +14,8 @@ import { Ticker } from "./ticker.js";
 import { beat } from "./watchdog.js";
 
 const setup = workerData as WorkerSetup;
-const [dsp, ticker] = [createDsp(setup.dsp), new Ticker()];
+const meter = new LoadMeter(setup.figures);
+const [dsp, ticker] = [createDsp(setup.dsp), new Ticker(meter)];
 const exchange =
   setup.nmt && (await openExchange(setup.nmt, dsp, ticker, (event) => post({ exchange: event })));
 const resources = { dsp, ticker, exchange, ports: new PortAllocator(setup.rtp, setup.portOffset) };
@@ -27,6 +29,7 @@ function serve(call: string, command: CallCommand): void {
   const emit = (event: MediaEvent): void => post({ call, event });
   const session = sessions.get(call);
   if (command.type === "close") sessions.delete(call);
+  meter.command(call, command);
   disown(descriptorIn(command), setup.descriptors);
   try {
     if (command.type === "open") sessions.set(call, new Session(command.sides, resources, emit));
