@@ -3,6 +3,7 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { parseDigest, writeDigest } from "../../codecs/sip/digest.js";
 import { Challenger } from "../../src/signalling/sip/challenger.js";
 import { digestOf } from "../../src/signalling/sip/digest.js";
+import { PeerTable } from "../../src/signalling/sip/peers.js";
 import { NORMAL, rig, sdp } from "./peer.js";
 
 const ACCOUNT = { username: "4930", password: () => "pässword" };
@@ -128,5 +129,25 @@ describe("RFC 3261 22: when we ask", () => {
   ])("another %s is wrong", (_, changes, password) => {
     const challenger = new Challenger();
     expect(verify(challenger, answer(challenger, changes, password))).toBe("wrong");
+  });
+
+  test("ten wrong passwords shut their source out for a minute, and forged ones shut out nobody", () => {
+    const peer = { name: "pbx", peer: { transport: "udp", host: "192.0.2.9", port: 5060 }, ...pbx };
+    const table = new PeerTable([{ kind: "trunk", peer }], { locate: async () => [] }, { warn: vi.fn() });
+    onTestFinished(() => table.close());
+    const ask = (address, given) => {
+      const headers = new Map(given && [["authorization", [writeDigest(Object.fromEntries(given))]]]);
+      return table.identify({ method: "INVITE", headers }, { transport: "udp", peer: { address, port: 1 } });
+    };
+    const attempt = (address, password, askedAs = address) =>
+      ask(address, answer({ challenge: () => ask(askedAs) }, {}, password)).status ?? "admitted";
+
+    for (let i = 0; i < 20; i++) expect(attempt("192.0.2.1", "guess", "192.0.2.66")).toBe(401);
+    for (let i = 1; i < 10; i++) expect(attempt(`2001:db8::${i}`, "guess")).toBe(403);
+    expect([attempt("2001:db8::1", "secret"), attempt("2001:db8::a", "guess")]).toEqual(["admitted", 403]);
+    expect([attempt("2001:db8::1", "secret"), attempt("192.0.2.1", "secret")]).toEqual([403, "admitted"]);
+    const clock = vi.spyOn(performance, "now").mockReturnValue(performance.now() + 61_000);
+    onTestFinished(() => clock.mockRestore());
+    expect(attempt("2001:db8::1", "secret")).toBe("admitted");
   });
 });

@@ -39,7 +39,7 @@ export class Challenger {
     return { status: 401, phrase: "Unauthorized", headers };
   }
 
-  /** "stale" is the right password with a nonce that is old, used, or another node's. */
+  /** "stale" is a nonce that we did not give to this source, or the right password with one that is old or used. */
   verify(
     credentials: Params,
     method: string,
@@ -47,14 +47,16 @@ export class Challenger {
     source: string,
   ): "right" | "stale" | "wrong" {
     const field = (name: string): string => credentials.get(name) ?? "";
+    const [time = "", salt = "", seal = ""] = field("nonce").split("-");
+    // Before the password: from a forged address, a guess must neither be answered nor be held against its owner.
+    if (!same(seal, this.seal(`${time}-${salt}`, source))) return "stale";
     if (challenge?.username !== field("username")) return "wrong";
     if (!challenge.algorithms.some((name) => name.toLowerCase() === algorithmOf(credentials))) return "wrong";
     if (!same(digestOf(credentials, method, challenge.password()), field("response").toLowerCase()))
       return "wrong";
 
-    const [time = "", salt = "", seal = ""] = field("nonce").split("-");
     const [now, endsAt] = [performance.now(), Number(time) + LIMITS.nonceMs];
-    if (!same(seal, this.seal(`${time}-${salt}`, source)) || endsAt < now) return "stale";
+    if (endsAt < now) return "stale";
 
     for (const [use, end] of this.used) {
       if (end >= now) break;

@@ -25,6 +25,10 @@ export const LIMITS = {
 
   nonceMs: 60_000,
   usedNonces: 100_000,
+  /** From one source in that time. For the rest of it, none of its passwords is looked at. */
+  wrongPasswords: 10,
+  wrongPasswordsMs: 60_000,
+  guessers: 10_000,
 
   /** For any response, when another server or trunk could be tried instead. */
   failoverMs: 4_000,

@@ -8,6 +8,7 @@ import { numberOf } from "../../../codecs/sip/number.js";
 import type { Reply } from "../../../codecs/sip/response.js";
 import type { SipPeer, Trunk } from "../../core/routing/route.js";
 import { Challenger, credentialsIn } from "./challenger.js";
+import { Guesses } from "./guesses.js";
 import { LIMITS } from "./limits.js";
 import type { Link } from "./link.js";
 import type { Locator } from "./locator.js";
@@ -62,6 +63,7 @@ export class PeerTable {
   /** Also the peers that a reload has replaced, for as long as a call holds them. */
   private readonly byPeer = new WeakMap<SipPeer, Entry>();
   private readonly challenger = new Challenger();
+  private readonly guesses = new Guesses();
   private readonly warned = new Set<string>();
   private readonly timer: NodeJS.Timeout;
 
@@ -145,11 +147,19 @@ export class PeerTable {
     }
     const peers = asking.map(({ known }) => known.peer);
     if (!credentials) return this.challenger.challenge(peers, address);
+    if (this.guesses.exhausted(address)) {
+      this.warnOnce(
+        `guesses ${address}`,
+        `${from} for up to a minute: it has sent too many wrong passwords.`,
+      );
+      return REPLY.forbidden;
+    }
     for (const entry of asking) {
       const verdict = this.challenger.verify(credentials, request.method, entry.known.peer, address);
       if (verdict !== "wrong")
         return verdict === "right" ? entry : this.challenger.challenge(peers, address, true);
     }
+    this.guesses.countWrong(address);
     this.warnOnce(`password ${address}`, `${from}: its username or password is wrong.`);
     return REPLY.forbidden;
   }
