@@ -1,6 +1,7 @@
 /** The log goes to standard error: as sentences on a terminal, and as JSON lines anywhere else. */
 
 import { pino, type Level, type Logger } from "pino";
+import { printable } from "../admin/view/words.js";
 import { LogSink, type LogState } from "./log-sink.js";
 
 export interface LogLine {
@@ -8,7 +9,7 @@ export interface LogLine {
   readonly time: string;
   readonly call?: string;
   readonly msg: string;
-  readonly err?: { readonly stack: string };
+  readonly err?: { readonly stack?: string };
 }
 
 const ours = new WeakSet<Logger>();
@@ -26,7 +27,10 @@ export function createLog(level: Level, show?: (line: LogLine) => void): Logger 
   const { sink } = (standardError ??= openStandardError());
   const present =
     show ?? (standardError.isTerminal ? (line: LogLine): void => sink.write(sentenceOf(line)) : undefined);
-  const log = pino(options, present ? { write: (json) => present(JSON.parse(json) as LogLine) } : sink);
+  const log = pino(
+    options,
+    present ? { write: (json) => present(shown(JSON.parse(json) as LogLine)) } : sink,
+  );
   if (!show) sink.onRecovery = (sentence) => log.error(sentence);
   ours.add(log);
   return log;
@@ -48,6 +52,10 @@ function openStandardError(): NonNullable<typeof standardError> {
   return { sink, isTerminal: process.stderr.isTTY };
 }
 
+/** A caller chooses its number, which must not steer a terminal. */
+const shown = (line: LogLine): LogLine => ({ ...line, msg: printable(line.msg) });
+
 function sentenceOf({ level, time, call, msg, err }: LogLine): string {
-  return `${[time, level.padEnd(5), call, msg, err?.stack].filter(Boolean).join(" ")}\n`;
+  const stack = err?.stack?.split("\n").map(printable).join("\n");
+  return `${[time, level.padEnd(5), call, msg, stack].filter(Boolean).join(" ")}\n`;
 }

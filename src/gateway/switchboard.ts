@@ -131,6 +131,7 @@ export class Switchboard {
   }
 
   private joined(call: Call, side: Side, party: Party): void {
+    if (party.trace) party.trace.call = call.id;
     for (const observer of this.observers) observer.joined?.(call, side, party);
   }
 

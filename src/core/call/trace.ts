@@ -24,6 +24,8 @@ export interface Signal {
 const KEPT = { first: 16, signals: 48, octets: 48 * 1024 };
 
 export class Trace {
+  /** The call's identifier, for the log, once call control has given it one. */
+  call: string | undefined;
   /** Oldest first. It goes on growing after the call's record, while the clearing is confirmed. */
   readonly signals: Signal[] = [];
   /** How many have been dropped, and the index in `signals` before which they were. */

@@ -46,6 +46,7 @@ export class MnccClient {
     this.link = new MnccLink(paths.mncc, log, {
       attached: () => this.speech?.greet(),
       datagram: (datagram) => this.receive(datagram),
+      callOf: (callref) => this.traceOf(callref)?.call,
       lost: () => this.dropAll(),
     });
     if (paths.speech !== undefined)
@@ -99,14 +100,17 @@ export class MnccClient {
     return { trace, send: (message) => link.send(message, trace), forget };
   }
 
+  private traceOf(callref: number): Trace | undefined {
+    return this.calls.get(callref)?.trace ?? this.clearing.get(callref);
+  }
+
   private receive(datagram: Uint8Array): void {
     const { type, callref } = mnccHeader(datagram);
     if (type !== "SETUP_IND" && this.speech?.has(callref)) {
       this.speech.forward(datagram);
       return;
     }
-    const trace =
-      type === "SETUP_IND" ? undefined : (this.calls.get(callref)?.trace ?? this.clearing.get(callref));
+    const trace = type === "SETUP_IND" ? undefined : this.traceOf(callref);
     traceMncc(trace, "in", datagram);
     const message = decodeMncc(datagram);
     if ("error" in message) this.log.warn(`Ignored an MNCC message: ${message.error}.`);

@@ -32,6 +32,8 @@ export interface LinkListener {
   attached(): void;
   /** The array is reused. */
   datagram(datagram: Uint8Array): void;
+  /** The identifier of the call with this reference, if there is one yet. */
+  callOf(callref: number): string | undefined;
   /** The MSC has cleared every call by itself. */
   lost(): void;
 }
@@ -72,7 +74,7 @@ export class MnccLink {
   }
 
   send(message: MnccSignal | MnccRtp, trace?: Trace): void {
-    this.log.debug({ callref: message.callref }, `MNCC sent ${message.type}`);
+    this.log.debug({ call: trace?.call, callref: message.callref }, `MNCC sent ${message.type}`);
     if (!this.socket) return;
     const datagram = encodeMncc(message, this.signalOctets);
     traceMncc(trace, "out", datagram);
@@ -119,11 +121,12 @@ export class MnccLink {
       return;
     }
     const { type, callref } = mnccHeader(datagram);
-    this.log.debug({ callref }, `MNCC received ${type}`);
+    const call = this.listener.callOf(callref);
+    this.log.debug({ call, callref }, `MNCC received ${type}`);
     try {
       this.listener.datagram(datagram);
     } catch (error) {
-      this.log.error({ err: error, callref }, `Could not handle MNCC ${type}.`);
+      this.log.error({ call, err: error, callref }, `Could not handle MNCC ${type}.`);
     }
   }
 

@@ -79,7 +79,10 @@ export abstract class Call implements Party {
     try {
       listener?.(event);
     } catch (error) {
-      this.context.log.error({ err: error, event: event.type }, "A SIP call's listener failed");
+      this.context.log.error(
+        { call: this.trace.call, err: error, event: event.type },
+        "A SIP call's listener failed",
+      );
     }
   }
 }
