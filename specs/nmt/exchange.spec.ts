@@ -46,6 +46,18 @@ describe("an idle exchange", () => {
     rig.hears(2, FREE);
   });
 
+  it.each([
+    ["the operator resets its alarms", (rig) => rig.exchange.command({ type: "order", station: "hill", channel: 2, order: "alarmReset" })],
+    ["its line has been away", (rig) => ((rig.line[2].unplugged = true), rig.run(5100), (rig.line[2].unplugged = false))],
+  ])("4.3.3.9: a channel with a fault that has no deblocking signal is tried again when %s", (_, mend) => {
+    const rig = openRig();
+    rig.line[2].send("602DF006FC000000");
+    rig.run(600);
+    rig.line[2].forget();
+    mend(rig);
+    for (const frame of ["602F61F000F00000", "602E61F000100000", FREE]) rig.hears(2, frame);
+  });
+
   it("4.3.3.6: a line that the operator has looped is not marked until its transmitter is started", () => {
     const rig = openRig();
     rig.exchange.command({ type: "order", station: "hill", channel: 2, order: "loopLine" });
@@ -53,6 +65,7 @@ describe("an idle exchange", () => {
     rig.run(1000);
     expect(rig.line[2].heard).toEqual([]);
     rig.exchange.command({ type: "order", station: "hill", channel: 2, order: "startTransmitter" });
+    rig.hears(2, "602F61F000000000");
     rig.hears(2, FREE);
   });
 });
@@ -131,6 +144,10 @@ describe("4.4.1.1: a call from a mobile", () => {
     ["a digit lost between two that are alike", [a1, a1, "", "", a1, a1, b4, b4, IDLE], "a digit was lost."],
     ["two digits lost", [a1, a1, "", "", "", "", b4, b4, IDLE], "a digit was lost."],
     ["the last digit lost", [a1, a1, "", "", IDLE], "a digit was lost."],
+    ["the first two digits lost", [IDLE, IDLE, "", "", "", "", a3, a3, IDLE], "a digit was lost."],
+    ["idle frames before it", [...Array(9).fill(IDLE), a1, a1, IDLE], "1"],
+    ["an alarm in its midst", [a1, a1, b2, IDLE, "602DF00A12000000", a3, b4, b4, IDLE, IDLE], "1234"],
+    ["A for the plus sign", [digit("00", "D"), b2, IDLE], "+2"],
     ["no end", [a1, a1], "no idle frame ended it."],
     ["no digit", [IDLE, IDLE], "no digit came."],
     ["33 digits", Array.from({ length: 33 }, (_, i) => (i % 2 ? b2 : a1)), "it has more than 32 digits."],
@@ -230,6 +247,24 @@ describe("4.4.1.2: a call to a mobile", () => {
     expect(calls).toEqual([3, 1]);
   });
 
+  it("waits for a mobile that is roaming", () => {
+    const rig = openRig();
+    page(rig);
+    rig.seize(ORDINARY, "E");
+    rig.hears(2, `602661${ORDINARY}FFF`);
+    rig.hears(2, FREE);
+    rig.line[1].forget();
+    rig.hears(1, `601C61${ORDINARY}000`);
+    expect(rig.of("ended").filter(({ connection }) => connection === "t1")).toEqual([]);
+  });
+
+  it("gives way to the mobile's own call on a combined channel", () => {
+    const rig = openRig({ hill: { 2: "combined" } });
+    page(rig);
+    rig.call();
+    expect(rig.event("ended")).toMatchObject({ connection: "t1", cause: { value: 17 } });
+  });
+
   it("a stranger is neither called nor confirmed as roaming", () => {
     const rig = openRig();
     page(rig, "7333333");
@@ -269,6 +304,17 @@ describe("4.4.1.7: priority", () => {
     rig.sendDigits("112", PRIORITY);
     rig.line[2].send(IDLE);
     expect(rig.until(() => rig.of("setup")[1])).toMatchObject({ calling: "6111111", called: "112" });
+  });
+
+  it("is not asked for by the acknowledgement of a call that has been withdrawn", () => {
+    const rig = openRig();
+    rig.exchange.command({ type: "page", connection: "t1", subscriber: "6111111" });
+    rig.hears(1, `601C61${PRIORITY}000`);
+    rig.exchange.command({ type: "clear", connection: "t1" });
+    rig.line[2].forget();
+    rig.line[1].send(`6011${PRIORITY}0`);
+    rig.run(1500);
+    expect(new Set(rig.line[2].heard)).toEqual(new Set([FREE]));
   });
 
   it("is not given to an ordinary subscriber", () => {
@@ -327,6 +373,33 @@ describe("a call in progress", () => {
     path.octet = 0xff;
     rig.run(100);
     expect([rig.line[2].audio[0], rig.of("ended")]).toEqual([848, []]);
+  });
+
+  it("measures again before it takes a lost result for no signal", () => {
+    const { rig } = measured("20");
+    rig.line[2].send(WEAK);
+    rig.hears(2, "602561F000F00602");
+    rig.line[12].send("6122F00602040404");
+    rig.hears(2, "602561F000F00602");
+    rig.line[2].send("6022F00602101010");
+    rig.run(2000);
+    expect(rig.line[2].heard.filter((digits) => digits.includes(ORDINARY))).toEqual([]);
+  });
+
+  it("is not ended by its identity frames, overheard on a free channel", () => {
+    const { rig, connection } = measured("20");
+    rig.line[12].send(`6121${ORDINARY}00A76`, 4);
+    rig.hears(12, `612662${ORDINARY}FFF`);
+    expect(rig.of("ended").map((event) => event.connection)).not.toContain(connection);
+  });
+
+  it("takes push buttons during a power change", () => {
+    const { rig, path } = measured("32");
+    rig.hears(2, `602561${ORDINARY}402`);
+    rig.line[2].send(`6028${ORDINARY}88888`, 4);
+    rig.sendDigits("7");
+    rig.hears(2, `602661${ORDINARY}444`);
+    expect(path.keys).toEqual(["7"]);
   });
 
   it("stays if the other station is hardly better", () => {

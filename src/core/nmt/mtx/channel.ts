@@ -28,7 +28,7 @@ export interface Heard extends Frame {
 export interface ChannelOwner {
   hear(channel: Channel, frame: Heard): void;
   sent(channel: Channel, digits: string): void;
-  blocked(channel: Channel, why: string): void;
+  blocked(channel: Channel, reason: string): void;
 }
 
 export interface ChannelContext {
@@ -153,9 +153,18 @@ export class Channel {
 
   /** The operator's. Those that leave the channel unfit for calls hold until the transmitter is started. */
   maintain(order: StationOrder): void {
-    if (order === "idle" || order === "loopLine" || order === "testLoopIn") this.testing = true;
-    if (order === "startTransmitter") this.testing = false;
-    this.order(order);
+    if (order === "idle" || order === "loopLine" || order === "testLoopIn") {
+      this.testing = true;
+      this.owner?.blocked(this, `The operator took ${this.name} out of service.`);
+    }
+    if (order === "startTransmitter" && this.testing) {
+      this.testing = false;
+      this.order("testLoopOut");
+      // Only this opens a line's loop.
+      this.order("idle");
+    }
+    if (order === "alarmReset" && this.blockedBy !== undefined) this.unblock();
+    else this.order(order);
   }
 
   measure(target: Channel): void {
@@ -175,7 +184,7 @@ export class Channel {
       this.awaited = undefined;
       this.unanswered = true;
     }
-    if (this.lineDown) this.retry = { at: 0, afterMs: ACKNOWLEDGEMENT_MS };
+    if (this.lineDown) this.unblock();
     else if (this.free && this.context.now() >= this.retry.at) this.restart();
     const { state, problem } = this;
     if (state + (problem ?? "") === this.reported) return;
@@ -203,6 +212,12 @@ export class Channel {
     if (this.blockedBy !== undefined) return `Its station has blocked it: ${this.blockedBy}.`;
     if (this.lineDown) return "No RTP comes on its line.";
     return this.unanswered ? "Its station did not acknowledge the last order." : undefined;
+  }
+
+  /** Most faults have no deblocking signal (4.3.3.9). The restart shows whether one still stands. */
+  private unblock(): void {
+    this.blockedBy = undefined;
+    this.retry = { at: 0, afterMs: ACKNOWLEDGEMENT_MS };
   }
 
   /** The station may have been started after us, or again. The reset makes it repeat the alarms that stand. */
@@ -264,7 +279,7 @@ export class Channel {
     });
     if (action === "block") {
       this.blockedBy = text;
-      this.owner?.blocked(this, text);
+      this.owner?.blocked(this, `The station blocked ${this.name}: ${text}.`);
       this.queue.length = 0;
     }
     if (action === "deblock") this.blockedBy = undefined;

@@ -39,8 +39,10 @@ export interface Surroundings {
   readonly locations: Map<string, string>;
   readonly now: number;
   note(level: "info" | "warn", text: string): void;
-  /** The mobile has turned up on this connection, so it is on no other. */
-  supersede(connection: Connection): void;
+  /** When each subscriber was last called on a calling channel. */
+  readonly pagedAt: Map<string, number>;
+  /** Those that are being cleared too. */
+  connectionsOf(subscriber: string): Connection[];
 }
 
 export class Connection implements ChannelOwner {
@@ -54,7 +56,12 @@ export class Connection implements ChannelOwner {
   far: "alerting" | "answered" | undefined;
   /** It waits for a frame on a calling channel. */
   paged = false;
+  roaming = false;
   ended = false;
+  /** Of the last frame that was accepted, in the line's frame periods. */
+  heardAt = 0;
+  /** Gets the frames that the procedure in hand has no use for. */
+  otherwise: ((frame: Heard, on: Channel) => void) | undefined;
 
   private readonly field: string;
   private readonly unread: { readonly on: Channel; readonly frame: Heard }[] = [];
@@ -171,7 +178,11 @@ export class Connection implements ChannelOwner {
     for (;;) {
       for (let next = this.unread.shift(); next; next = this.unread.shift()) {
         const result = accept(next.frame, next.on);
-        if (result !== undefined && result !== false) return result;
+        if (result !== undefined && result !== false) {
+          this.heardAt = next.frame.at;
+          return result;
+        }
+        this.otherwise?.(next.frame, next.on);
       }
       if (this.around.now >= until) return undefined;
       yield;
@@ -205,11 +216,16 @@ export class Connection implements ChannelOwner {
     this.trace("out", channel, labelOf(readFrame(digits, "from-mtx")!));
   }
 
-  /** 4.3.3.9, note 5: the station has idled the channel, so nothing reaches the mobile. */
-  blocked(channel: Channel, why: string): void {
+  /** 4.3.3.9, note 5: the channel has been idled, so nothing reaches the mobile. */
+  blocked(channel: Channel, reason: string): void {
     this.leave(channel);
-    if (channel === this.channel)
-      this.end({ value: CAUSE.networkOutOfOrder, reason: `The station blocked ${channel.name}: ${why}.` });
+    if (channel === this.channel) this.end({ value: CAUSE.networkOutOfOrder, reason });
+  }
+
+  /** The mobile has turned up here, so it is not where these others have it. */
+  supersede(which: (other: Connection) => boolean, value: number): void {
+    const reason = `The mobile ${this.subscriber} has seized ${this.channel!.name}.`;
+    for (const other of this.around.connectionsOf(this.subscriber)) if (which(other)) other.end({ value, reason });
   }
 
   private trace(direction: "in" | "out", channel: Channel, text: string | undefined): void {

@@ -28,8 +28,13 @@ export class Conversation {
   private muted = false;
   /** While the MFT converter is in: the last digit frame, by position and value. */
   private lastKey: string | undefined;
+  private nextAcknowledgement = 0;
 
-  constructor(private readonly connection: Connection) {}
+  constructor(private readonly connection: Connection) {
+    connection.otherwise = (frame, on) => {
+ if (on === connection.channel) this.take(frame);
+};
+  }
 
   mute(muted: boolean): void {
     this.connection.channel!.line.muted = this.muted = muted;
@@ -37,20 +42,17 @@ export class Conversation {
 
   *until(over: () => boolean): Steps {
     while (!over()) {
-      yield* this.listen(0);
+      yield* this.listen();
       if (this.measureAt) yield* this.review();
       yield;
     }
   }
 
-  private *listen(ms: number): Steps {
-    yield* this.connection.expect(ms, (frame, on) => {
-      if (on === this.connection.channel) this.take(frame, on);
-      return undefined;
-    });
+  private *listen(): Steps {
+    yield* this.connection.expect(0, () => undefined);
   }
 
-  private take(frame: Heard, channel: Channel): void {
+  private take(frame: Heard): void {
     const { connection } = this;
     if (frame.activation === SUPERVISORY_ALARM.firstLimit && connection.around.now >= this.nextAlarm)
       this.measureAt = "alarm";
@@ -58,12 +60,12 @@ export class Conversation {
     const signal = connection.signalIn(frame);
     if (signal === MOBILE_SIGNAL.mftIn || signal === MOBILE_SIGNAL.mftOut) {
       const converting = signal === MOBILE_SIGNAL.mftIn;
+      // The signal comes four times, and again if our answer is lost.
+      const again = converting === (this.lastKey !== undefined) && connection.around.now < this.nextAcknowledgement;
       this.lastKey = converting ? "" : undefined;
-      if (channel.queued === 0)
-        connection.signal(
-          converting ? LINE_SIGNAL.mftInAcknowledged : LINE_SIGNAL.mftOutAcknowledged,
-          T_PRIME,
-        );
+      if (again) return;
+      this.nextAcknowledgement = connection.around.now + T_PRIME * FRAME_MS;
+      connection.signal(converting ? LINE_SIGNAL.mftInAcknowledged : LINE_SIGNAL.mftOutAcknowledged, T_PRIME);
     }
     const key = this.lastKey === undefined ? undefined : keyIn(connection, frame);
     if (key === undefined || frame.type + key === this.lastKey) return;
@@ -77,11 +79,11 @@ export class Conversation {
     const target = connection.channel!;
     for (const channel of through) channel.measure(target);
     const until =
-      connection.around.now + (Math.max(...through.map(({ queued }) => queued)) + 2) * FRAME_MS + ANSWER_MS;
+      connection.around.now + (Math.max(...through.map(({ queued }) => queued)) + 2) * FRAME_MS + 2 * ANSWER_MS;
     const results = new Map<Channel, number>();
     while (results.size < through.length && connection.around.now < until) {
       yield;
-      yield* this.listen(0);
+      yield* this.listen();
       for (const channel of through) {
         const strength = channel.measurements.get(target.settings.number);
         if (strength !== undefined) results.set(channel, strength);
@@ -100,7 +102,8 @@ export class Conversation {
     if (alarmed && power < own.settings.power) yield* changePower(connection, own.settings.power);
 
     const results = yield* this.measure([own, ...(alarmed ? this.neighbours(own) : [])]);
-    const strength = results.get(own);
+    // A result that fading has hit is not a signal of nothing.
+    const strength = results.get(own) ?? (alarmed ? (yield* this.measure([own])).get(own) : undefined);
     const [best, bestStrength = 0] =
       [...results].filter(([{ free }]) => free).sort((a, b) => b[1] - a[1])[0] ?? [];
     if (best && bestStrength >= (strength ?? 0) + BETTER_BY) {

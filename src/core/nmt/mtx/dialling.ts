@@ -1,10 +1,10 @@
 /** The digits of a number (450-1 4.4.1.1, states 6 to 8), and of push buttons. */
 
 import { CAUSE, type Cause } from "../../../../codecs/cause.js";
-import { agreed } from "../../../../codecs/nmt/frame.js";
+import { agreed, FRAME_MS } from "../../../../codecs/nmt/frame.js";
 import { decodeKey, encodeNumber, LINE_SIGNAL } from "../../../../codecs/nmt/values.js";
 import type { Heard } from "./channel.js";
-import type { Connection, Steps } from "./connection.js";
+import { T_PRIME, type Connection, type Steps } from "./connection.js";
 
 const FIRST_DIGIT_MS = 5000;
 const NEXT_DIGIT_MS = 3000;
@@ -29,7 +29,7 @@ export interface Dialled {
 }
 
 /**
- * Each digit comes twice, with no pause, and idle frames end the number. The frames' positions alone would let
+ * Each digit comes twice, and idle frames fill the time before and after. The frames' positions alone would let
  * a fade take digits out unseen, and a wrong number be called, so a hole long enough to hide one ends the call.
  */
 export function* collectDigits(connection: Connection): Steps<Dialled> {
@@ -38,30 +38,38 @@ export function* collectDigits(connection: Connection): Steps<Dialled> {
   line.play("dialling");
   let called = "";
   let last: Heard | undefined;
+  /** The mobile's last signal has just begun, and has T' to run. */
+  let heardAt = connection.heardAt + T_PRIME - 1;
+  /** An idle frame ends the number, unless it is the one that a station sends before an alarm (4.4.2.3). */
+  let idle: Heard | undefined;
+  const missedBefore = ({ at }: Heard): number => Math.round(at - heardAt) - 1;
   const failed = (why: string): Dialled => ({
     called,
     fault: { value: CAUSE.invalidNumberFormat, reason: `The mobile's number was not received: ${why}.` },
   });
 
+  let until = connection.around.now + FIRST_DIGIT_MS;
   for (;;) {
-    const frame = yield* connection.expect(last ? NEXT_DIGIT_MS : FIRST_DIGIT_MS, (heard) =>
-      (heard.type === "15" ? last !== undefined : keyIn(connection, heard) !== undefined) ? heard : undefined,
+    const frame = yield* connection.expect(idle ? 2 * FRAME_MS : until - connection.around.now, (heard) =>
+      heard.type === "15" || heard.type === "28" || keyIn(connection, heard) !== undefined ? heard : undefined,
     );
-    line.play(undefined);
+    if (idle && (!frame || frame.type === "15"))
+      return missedBefore(idle) >= 2 ? failed("a digit was lost") : { called: called.replace(/^a/, "+") };
     if (!frame) return failed(last ? "no idle frame ended it" : "no digit came");
+    idle = last && frame.type === "15" ? frame : undefined;
+    if (!last && frame.type === "15") heardAt = Math.max(heardAt, frame.at);
     const key = keyIn(connection, frame)?.toLowerCase();
-    const missed = last ? Math.round(frame.at - last.at) - 1 : 0;
-    if (frame.type === last?.type) {
-      if (key !== called.at(-1) || missed >= 2) return failed("a digit was lost");
-      last = frame;
-      continue;
-    }
-    // Between two positions digits are lost in pairs. Before the idle frame one is enough.
-    const hidden = key === undefined ? 2 : 4;
-    if (last ? missed >= hidden : frame.type === "14b") return failed("a digit was lost");
-    if (key === undefined) return { called };
+    if (key === undefined) continue;
+
+    line.play(undefined);
+    const repeated = frame.type === last?.type;
+    // Between two positions, digits are lost in pairs.
+    const lost = repeated ? key !== called.at(-1) || missedBefore(frame) >= 2 : missedBefore(frame) >= 4;
+    if (lost || (!last && frame.type === "14b")) return failed("a digit was lost");
+    [last, heardAt] = [frame, frame.at];
+    if (repeated) continue;
     if (called.length === MOST_DIGITS) return failed(`it has more than ${MOST_DIGITS} digits`);
     called += key;
-    last = frame;
+    until = connection.around.now + NEXT_DIGIT_MS;
   }
 }

@@ -12,10 +12,13 @@ import { priorityCall, seizure } from "./originating.js";
 import type { NmtSettings, Register } from "./settings.js";
 import { callToMobile } from "./terminating.js";
 
+const LATE_ACKNOWLEDGEMENT_MS = 2000;
+
 export class Exchange implements Surroundings {
   readonly system: NmtSystem;
   readonly channels: readonly Channel[];
   readonly locations = new Map<string, string>();
+  readonly pagedAt = new Map<string, number>();
   register: Register;
 
   /** In the order of their coming, which is the order of the priority queue. */
@@ -45,12 +48,8 @@ export class Exchange implements Surroundings {
     this.emit({ type: "note", level, text });
   }
 
-  supersede(connection: Connection): void {
-    const { subscriber, channel } = connection;
-    const reason = `The mobile ${subscriber} has seized ${channel!.name}.`;
-    for (const other of this.connectionsOf(subscriber))
-      if (other.paged || other.through)
-        other.end({ value: other.paged ? CAUSE.userBusy : CAUSE.temporaryFailure, reason });
+  connectionsOf(subscriber: string): Connection[] {
+    return [...this.connections.values()].filter((each) => each.subscriber === subscriber);
   }
 
   command(command: ExchangeCommand): void {
@@ -99,12 +98,8 @@ export class Exchange implements Surroundings {
     connection.step();
   }
 
-  private connectionsOf(subscriber: string): Connection[] {
-    return [...this.connections.values()].filter((each) => each.subscriber === subscriber && !each.ended);
-  }
-
   private page(id: string, subscriber: string): void {
-    if (this.connectionsOf(subscriber).length === 0) this.open(id, subscriber, callToMobile);
+    if (this.connectionsOf(subscriber).every(({ ended, roaming }) => ended || roaming)) this.open(id, subscriber, callToMobile);
     else {
       const cause = { value: CAUSE.userBusy, reason: `The mobile ${subscriber} has a call already.` };
       this.emit({ type: "ended", connection: id, cause });
@@ -115,12 +110,12 @@ export class Exchange implements Surroundings {
     const subscriber = decodeNumber(frame.subscriber);
     if (subscriber === undefined) return;
     const { use } = channel.settings;
-    const own = this.connectionsOf(subscriber);
+    const own = this.connectionsOf(subscriber).filter(({ ended }) => !ended);
     // On a combined channel, only a shortened frame is meant for the calling channel.
     const onCalling = use === "calling" || (use === "combined" && (frame.shortened || frame.type === "11b"));
     const acknowledges = ["10a", "10b", "10c", "10d", "11b"].includes(frame.type);
     const paged = own.find((each) => each.paged);
-    if (paged && acknowledges && use !== "traffic") {
+    if (paged && acknowledges && onCalling) {
       paged.hear(channel, frame);
       return;
     }
@@ -129,7 +124,10 @@ export class Exchange implements Surroundings {
     const id = `m${++this.seizures}`;
     if (onCalling) {
       const known = this.register.subscribers.find(({ number }) => number === subscriber);
-      if (acknowledges && own.length === 0 && known?.category === "priority")
+      // 450-1 has one frame for both, and the call that it acknowledges may just have been withdrawn.
+      const late = this.now - (this.pagedAt.get(subscriber) ?? -Infinity) < LATE_ACKNOWLEDGEMENT_MS;
+      const seizes = frame.type === "11b" || (acknowledges && this.system === 450 && !late);
+      if (seizes && own.length === 0 && known?.category === "priority")
         this.open(id, subscriber, (connection) => priorityCall(connection, channel));
     } else if (["10b", "11a", "12"].includes(frame.type))
       this.open(id, subscriber, (connection) => seizure(connection, channel, frame));

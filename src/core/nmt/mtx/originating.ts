@@ -17,6 +17,7 @@ const LONGEST_QUEUE_MS = 120_000;
 export function* seizure(connection: Connection, channel: Channel, first: Heard): Scheme {
   connection.seize(channel);
   connection.talkOn(channel);
+  connection.roaming = first.type === "11a";
   // The seizure has two frames, and the second is no answer to our request.
   const identity = yield* identify(
     connection,
@@ -25,14 +26,14 @@ export function* seizure(connection: Connection, channel: Channel, first: Heard)
   );
   if (identity === "none") return undefined;
   const { subscriber, around } = connection;
-  if (identity === "right") around.supersede(connection);
-  if (first.type === "11a") {
+  if (connection.roaming) {
     const outcome = identity === "right" ? "has roamed to" : "is refused on";
     around.note(
       "info",
       `NMT mobile ${subscriber} ${outcome} ${channel.name}. ${identity === "right" ? "" : identity.reason}`.trim(),
     );
     if (identity !== "right") return undefined;
+    connection.supersede(({ through }) => through, CAUSE.temporaryFailure);
     connection.signal(LINE_SIGNAL.proceedToSend, 2);
     while (channel.queued > 0) yield;
     return undefined;
@@ -72,9 +73,12 @@ export function* priorityCall(connection: Connection, calling: Channel): Scheme 
 }
 
 function* dial(connection: Connection, coinBoxSeizure: boolean): Scheme {
+  connection.supersede(({ paged }) => paged, CAUSE.userBusy);
   const dialled = yield* collectDigits(connection);
   connection.emit({ type: "setup", calling: connection.subscriber, ...dialled });
   if (dialled.fault) return undefined;
+  // Not before: identity frames alone may be those of its call, overheard by a station on the same frequency.
+  connection.supersede(({ through }) => through, CAUSE.temporaryFailure);
   connection.signal(LINE_SIGNAL.addressComplete, T_PRIME);
   const coinBox = coinBoxSeizure || subscriberOf(connection)?.category === "coin-box";
   throughConnect(connection);

@@ -21,8 +21,11 @@ export function* page(
   among: (attempt: number) => readonly Channel[],
 ): Steps<Channel | undefined> {
   connection.paged = true;
+  const { subscriber, around } = connection;
+  const roams = (): boolean => around.connectionsOf(subscriber).some(({ roaming }) => roaming);
   let found: Channel | undefined;
   for (let attempt = 0; attempt < PAGES && !found; attempt++) {
+    around.pagedAt.set(subscriber, around.now);
     const channels = among(attempt).filter(isCalling);
     const call = (channel: Channel): string => connection.write(channel, "2a");
     for (const channel of channels) channel.send(call(channel));
@@ -32,6 +35,9 @@ export function* page(
     found = yield* connection.expect((queued + 1) * FRAME_MS + 2 * ANSWER_MS, (frame, on) =>
       connection.isFromMobile(frame) && isCalling(on) ? on : undefined,
     );
+    // A mobile that is updating its location is not on the calling channel, so those calls do not count.
+    if (!found && roams()) attempt = -1;
+    while (!found && roams()) yield;
   }
   connection.paged = false;
   return found;
@@ -81,12 +87,10 @@ export function* callToMobile(connection: Connection): Scheme {
       value: CAUSE.noCircuitAvailable,
       reason: "No NMT calling channel is free to call the mobile on.",
     };
-  const last = around.locations.get(subscriber);
-  const calling = yield* page(connection, (attempt) =>
-    around.channels.filter(
-      ({ station }) => (last ?? station.trafficArea) === station.trafficArea || attempt === PAGES - 1,
-    ),
-  );
+  const calling = yield* page(connection, (attempt) => {
+    const area = attempt < PAGES - 1 ? around.locations.get(subscriber) : undefined;
+    return around.channels.filter(({ station }) => area === undefined || area === station.trafficArea);
+  });
   if (!calling) {
     const reason = `The mobile ${subscriber} acknowledged none of ${PAGES} calls. It is off, or out of coverage.`;
     return { value: CAUSE.noUserResponding, reason };
