@@ -47,8 +47,14 @@ describe("an idle exchange", () => {
   });
 
   it.each([
-    ["the operator resets its alarms", (rig) => rig.exchange.command({ type: "order", station: "hill", channel: 2, order: "alarmReset" })],
-    ["its line has been away", (rig) => ((rig.line[2].unplugged = true), rig.run(5100), (rig.line[2].unplugged = false))],
+    [
+      "the operator resets its alarms",
+      (rig) => rig.exchange.command({ type: "order", station: "hill", channel: 2, order: "alarmReset" }),
+    ],
+    [
+      "its line has been away",
+      (rig) => ((rig.line[2].unplugged = true), rig.run(5100), (rig.line[2].unplugged = false)),
+    ],
   ])("4.3.3.9: a channel with a fault that has no deblocking signal is tried again when %s", (_, mend) => {
     const rig = openRig();
     rig.line[2].send("602DF006FC000000");

@@ -28,7 +28,10 @@ export function nmtService(bearer: DataBearer | undefined, access: Access): E.Ei
     const gsm = { bearers: [{ transfer: "speech" }] } as const;
     return E.right({ gsm, data: undefined, speaking: true, chosen: false, relayed: access.nmt === "line" });
   }
-  return notImplemented("NMT data calls are not served.");
+  if (bearer.synchronous || bearer.transfer === "fax")
+    return notImplemented("An NMT mobile's data is characters, so it cannot be synchronous or fax.");
+  const data: DataBearer = { ...bearer, connectionElement: "non-transparent" };
+  return E.right({ gsm: { bearers: [data] }, data, speaking: false, chosen: false });
 }
 
 /** `number` is the called one, on a route to a mobile. */

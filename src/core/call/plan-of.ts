@@ -4,6 +4,7 @@ import * as E from "fp-ts/lib/Either.js";
 import { pipe } from "fp-ts/lib/function.js";
 import type { DataBearer } from "../../../codecs/bearer.js";
 import type { Cause } from "../../../codecs/cause.js";
+import type { Side } from "../circuit/circuit.js";
 import { ISDN_RATES } from "../legs/isdn-leg.js";
 import { flowControlOf } from "../negotiation/compatibility.js";
 import { isdnTerminal } from "../negotiation/isdn-terminal.js";
@@ -22,7 +23,13 @@ function downlinkRate({ userRate }: DataBearer): number {
   return userRate === "1200/75" ? 1200 : userRate;
 }
 
-function mobileLeg(admission: Admission, bearer: DataBearer): LegPlan {
+function mobileLeg(admission: Admission, side: Side, bearer: DataBearer): LegPlan {
+  const end = admission[side];
+  if (end.kind === "mobile" && end.access.nmt) {
+    const { dataBits } = admission.treatment.format ?? bearer.format;
+    const role = side === admission.caller ? "responder" : "initiator";
+    return { kind: "dms", role, characterBits: dataBits === 8 ? 8 : 7 };
+  }
   const { userRate, synchronous, transfer } = bearer;
   if (bearer.connectionElement === "transparent") {
     // 9.2.3.5: whatever the bearer says of NIC. 10.2.3.5: never towards the ISDN.
@@ -84,7 +91,8 @@ function fixedLeg(admission: Admission, bearer: DataBearer): E.Either<Cause, Leg
 
   const other = fixed.service?.data ?? bearer;
   const unbuffered = bearer.connectionElement === "transparent" && other.userRate !== bearer.userRate;
-  if (other.synchronous === bearer.synchronous && !unbuffered) return E.right(mobileLeg(admission, other));
+  if (other.synchronous === bearer.synchronous && !unbuffered)
+    return E.right(mobileLeg(admission, "fixed", other));
   const reason = "The called mobile has chosen a rate or a mode that the calling one cannot follow.";
   return incompatible(reason);
 }
@@ -100,7 +108,7 @@ export function planOf(admission: Admission): E.Either<Cause, MediaPlan> {
       kind: "data",
       format: admission.treatment.format ?? data.format,
       synchronous: data.synchronous,
-      mobile: mobileLeg(admission, data),
+      mobile: mobileLeg(admission, "mobile", data),
       fixed,
     })),
   );

@@ -20,9 +20,12 @@ const DRAINING_MARGIN_MS = 30_000;
 
 const SLOWEST_AUTOBAUD_RATE = 300;
 const V23_BACKWARD_RATE = 75;
+/** Under half of what a clean path carries. */
+const FADING_DMS_RATE = 300;
 const SLOWEST_RLP_RATE = 4800;
 
 function slowestRate(leg: LegPlan): number {
+  if (leg.kind === "dms") return FADING_DMS_RATE;
   if (leg.kind === "non-transparent") return SLOWEST_RLP_RATE;
   if (leg.userRate === "1200/75") return V23_BACKWARD_RATE;
   if (leg.kind !== "modem") return leg.userRate;

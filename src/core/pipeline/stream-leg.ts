@@ -1,5 +1,6 @@
 import type { Dsp } from "../../../dsp/modem.js";
 import type { CircuitEnd } from "../circuit/circuit.js";
+import { DmsLeg, type DmsPlan } from "../legs/dms-leg.js";
 import { IsdnLeg, type IsdnPlan } from "../legs/isdn-leg.js";
 import type { LegListener, StreamLeg } from "../legs/leg.js";
 import { ModemLeg, type ModemPlan } from "../legs/modem-leg.js";
@@ -16,6 +17,7 @@ export type StreamPlan =
     }
   | ({ readonly kind: "isdn" } & IsdnPlan)
   | ({ readonly kind: "non-transparent" } & NonTransparentPlan)
+  | ({ readonly kind: "dms" } & DmsPlan)
   | ({ readonly kind: "modem" } & ModemPlan);
 
 export function createStreamLeg(
@@ -31,6 +33,8 @@ export function createStreamLeg(
       return new IsdnLeg(plan, end, listener);
     case "non-transparent":
       return new NonTransparentLeg(plan, end, listener);
+    case "dms":
+      return new DmsLeg(plan, dsp, end, listener);
     case "modem":
       return new ModemLeg(plan, dsp, end, listener);
   }

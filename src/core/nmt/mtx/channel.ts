@@ -240,7 +240,8 @@ export class Channel {
 
   private take({ digits, shortened, end }: ReceivedFrame): void {
     const read = readFrame(digits, "to-mtx", shortened);
-    if (!read) return;
+    // 4.7.2: anywhere but on a calling channel, it is a whole frame that a fade has cut short.
+    if (!read || (shortened && (this.owner || this.settings.use === "traffic"))) return;
     const frame = { ...read, digits, shortened, at: end / (8 * FRAME_MS) };
     // 4.7.2.10. A station that has lost its channel number sends fourteens (4.3.2.3).
     const fromStation = ["25", "26", "27", "28"].includes(frame.type);

@@ -225,7 +225,8 @@ export class Connection implements ChannelOwner {
   /** The mobile has turned up here, so it is not where these others have it. */
   supersede(which: (other: Connection) => boolean, value: number): void {
     const reason = `The mobile ${this.subscriber} has seized ${this.channel!.name}.`;
-    for (const other of this.around.connectionsOf(this.subscriber)) if (which(other)) other.end({ value, reason });
+    for (const other of this.around.connectionsOf(this.subscriber))
+      if (which(other)) other.end({ value, reason });
   }
 
   private trace(direction: "in" | "out", channel: Channel, text: string | undefined): void {

@@ -32,8 +32,8 @@ export class Conversation {
 
   constructor(private readonly connection: Connection) {
     connection.otherwise = (frame, on) => {
- if (on === connection.channel) this.take(frame);
-};
+      if (on === connection.channel) this.take(frame);
+    };
   }
 
   mute(muted: boolean): void {
@@ -61,7 +61,8 @@ export class Conversation {
     if (signal === MOBILE_SIGNAL.mftIn || signal === MOBILE_SIGNAL.mftOut) {
       const converting = signal === MOBILE_SIGNAL.mftIn;
       // The signal comes four times, and again if our answer is lost.
-      const again = converting === (this.lastKey !== undefined) && connection.around.now < this.nextAcknowledgement;
+      const again =
+        converting === (this.lastKey !== undefined) && connection.around.now < this.nextAcknowledgement;
       this.lastKey = converting ? "" : undefined;
       if (again) return;
       this.nextAcknowledgement = connection.around.now + T_PRIME * FRAME_MS;
@@ -79,7 +80,9 @@ export class Conversation {
     const target = connection.channel!;
     for (const channel of through) channel.measure(target);
     const until =
-      connection.around.now + (Math.max(...through.map(({ queued }) => queued)) + 2) * FRAME_MS + 2 * ANSWER_MS;
+      connection.around.now +
+      (Math.max(...through.map(({ queued }) => queued)) + 2) * FRAME_MS +
+      2 * ANSWER_MS;
     const results = new Map<Channel, number>();
     while (results.size < through.length && connection.around.now < until) {
       yield;

@@ -51,7 +51,9 @@ export function* collectDigits(connection: Connection): Steps<Dialled> {
   let until = connection.around.now + FIRST_DIGIT_MS;
   for (;;) {
     const frame = yield* connection.expect(idle ? 2 * FRAME_MS : until - connection.around.now, (heard) =>
-      heard.type === "15" || heard.type === "28" || keyIn(connection, heard) !== undefined ? heard : undefined,
+      heard.type === "15" || heard.type === "28" || keyIn(connection, heard) !== undefined
+        ? heard
+        : undefined,
     );
     if (idle && (!frame || frame.type === "15"))
       return missedBefore(idle) >= 2 ? failed("a digit was lost") : { called: called.replace(/^a/, "+") };

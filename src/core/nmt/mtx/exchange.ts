@@ -99,7 +99,8 @@ export class Exchange implements Surroundings {
   }
 
   private page(id: string, subscriber: string): void {
-    if (this.connectionsOf(subscriber).every(({ ended, roaming }) => ended || roaming)) this.open(id, subscriber, callToMobile);
+    if (this.connectionsOf(subscriber).every(({ ended, roaming }) => ended || roaming))
+      this.open(id, subscriber, callToMobile);
     else {
       const cause = { value: CAUSE.userBusy, reason: `The mobile ${subscriber} has a call already.` };
       this.emit({ type: "ended", connection: id, cause });
