@@ -1,4 +1,4 @@
-/** A few packets of one sender, kept in timestamp order in memory that is allocated once. */
+/** A few packets of one sender, kept in timestamp order in memory that is allocated when it is first needed. Most calls need none. */
 
 import type { RtpPacket } from "../../../codecs/rtp.js";
 
@@ -19,21 +19,20 @@ export function ticksAfter(timestamp: number, other: number): number {
   return (timestamp - other) | 0;
 }
 
+function emptySlot(): QueuedPacket {
+  const payload = new Uint8Array(MAX_PAYLOAD_OCTETS);
+  return { ssrc: 0, sequence: 0, timestamp: 0, length: 0, arrivedAt: 0, payload };
+}
+
 export class PacketQueue {
   length = 0;
   /** The queued packets in order, then the free ones. */
-  private readonly slots: QueuedPacket[];
+  private readonly slots: QueuedPacket[] = [];
 
-  constructor(capacity: number) {
-    const memory = new Uint8Array(capacity * MAX_PAYLOAD_OCTETS);
-    this.slots = Array.from({ length: capacity }, (_, i) => {
-      const payload = memory.subarray(i * MAX_PAYLOAD_OCTETS, (i + 1) * MAX_PAYLOAD_OCTETS);
-      return { ssrc: 0, sequence: 0, timestamp: 0, length: 0, arrivedAt: 0, payload };
-    });
-  }
+  constructor(private readonly capacity: number) {}
 
   get full(): boolean {
-    return this.length === this.slots.length;
+    return this.length === this.capacity;
   }
 
   get first(): QueuedPacket | undefined {
@@ -46,7 +45,7 @@ export class PacketQueue {
     while (at > 0 && ticksAfter(this.slots[at - 1]!.timestamp, packet.timestamp) > 0) at--;
     if (at > 0 && this.slots[at - 1]!.timestamp === packet.timestamp) return false;
 
-    const slot = this.slots[this.length]!;
+    const slot = (this.slots[this.length] ??= emptySlot());
     this.slots.copyWithin(at + 1, at, this.length++);
     this.slots[at] = slot;
     slot.ssrc = packet.ssrc;
