@@ -12,6 +12,7 @@ import { Station } from "./station.js";
 export const HOST_NUMBER = "2323";
 const CLEARMODE = { codec: "CLEARMODE", payloadType: 120 };
 const NORMAL_CLEARING = 16;
+const CLOCK_PPM = 50;
 const CONNECT_WAIT_S = 60;
 /** The buffers on the way hold 40 s of 2400 bit/s. */
 const DELIVERY_WAIT_S = 90;
@@ -122,7 +123,7 @@ export class Call {
   onMncc({ type, media, cause }) {
     const { rig, callref, mobile } = this;
     if (type === "RTP_CONNECT" && !mobile.socket.stream)
-      mobile.connect({ ...media, ...CLEARMODE }, rig.ticker);
+      mobile.connect({ ...media, ...CLEARMODE }, rig.ticker, this.#ppm());
     if (type === "SETUP_RSP") {
       rig.toGateway({ type: "SETUP_COMPL_IND", callref });
       mobile.stage.start();
@@ -151,12 +152,17 @@ export class Call {
       invite.answerWith(far.open(sockets, rig.fail), format);
       leg.useCodec?.(format.codec);
       leg.start();
-      far.connect(format, rig.ticker);
+      far.connect(format, rig.ticker, this.#ppm());
       invite.answer();
     });
     let left;
     const leave = () => (left ??= answered.then(() => (this.#close(far), leg.close())));
     return (event) => void (event.type === "cleared" && leave());
+  }
+
+  /** On a full transparent line any difference of clocks would pile up as delay, so those have none. */
+  #ppm() {
+    return this.bearer.connectionElement === "transparent" ? 0 : CLOCK_PPM * (2 * Math.random() - 1);
   }
 
   #close(station) {

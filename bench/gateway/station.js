@@ -28,6 +28,7 @@ export class Station {
   mirror = undefined;
   socket = undefined;
 
+  #blockMs = 20;
   #blocks = 0;
   /** For each packet: when it left, and how many characters had gone in full with it. */
   #sentAt = new Float64Array(REMEMBERED);
@@ -55,7 +56,9 @@ export class Station {
     return this.socket.local;
   }
 
-  connect(remote, ticker) {
+  /** Its clock is off by `ppm`. */
+  connect(remote, ticker, ppm) {
+    this.#blockMs = 20 * (1 + ppm / 1e6);
     this.socket.connect(remote);
     // Real peers are not in step with each other.
     this.socket.stream.deadline = performance.now() + 20 * Math.random();
@@ -71,8 +74,11 @@ export class Station {
     const ahead = Math.min(WRITE_AHEAD * (1 + (now - socket.stream.deadline) / 20), 2048);
     if (this.traffic === "saturated") while (output.length < ahead) this.#write();
     else if (this.traffic === "typing" && ++this.#blocks % TYPING_BLOCKS === 0) this.#write();
+    const { stream } = socket;
+    const { deadline, sent } = stream;
     socket.poll(now);
-    return socket.stream.deadline;
+    // The stream would follow the gateway's clock, but a real peer keeps its own.
+    return (stream.deadline = deadline + (stream.sent - sent) * this.#blockMs);
   }
 
   #write() {
