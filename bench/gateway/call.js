@@ -1,4 +1,5 @@
 // A call from a mobile through the gateway: its MNCC and SIP signalling, and the stations at its ends.
+import console from "node:console";
 import { setTimeout as sleep } from "node:timers/promises";
 import { FORMAT_8N1 } from "../../dist/codecs/character-format.js";
 import { writeSdp } from "../../dist/codecs/sip/sdp.js";
@@ -107,7 +108,11 @@ export class Call {
     this.send("idle");
     await this.#wait(() => stations.every(({ read, sender }) => read >= sender.written), DELIVERY_WAIT_S);
     const result = { bytes: 0, wrong: 0, dropped: this.over ? 1 : 0 };
-    for (const { read, wrong, sender } of stations) {
+    for (const [i, { read, wrong, sender }] of stations.entries()) {
+      if (wrong > 0 || read !== sender.written) {
+        const who = `${this.kind.title}, the ${i === 0 ? "mobile" : "far end"} of call ${this.callref}`;
+        console.log(`${who}: read ${read} of ${sender.written} bytes, ${wrong} of them wrong`);
+      }
       result.bytes += read - wrong;
       result.wrong += wrong + Math.max(0, sender.written - read);
     }

@@ -1,12 +1,17 @@
 // What the parts of the benchmark share: the CPU over a span of time, and the verdicts.
 import console from "node:console";
-import { performance } from "node:perf_hooks";
+import { monitorEventLoopDelay, performance } from "node:perf_hooks";
 import process from "node:process";
 import { setTimeout as sleep } from "node:timers/promises";
 import { cpuUs } from "./rig.js";
 
 /** Of the slower line's rate. Below it a call was not saturated, and its CPU says nothing. */
 const SATURATED = 0.9;
+const RECORDS_SHOWN = 3;
+const LONG_STALL_MS = 250;
+
+const stalls = monitorEventLoopDelay({ resolution: 50 });
+stalls.enable();
 
 export const round = (value, digits = 0) => Number(value.toFixed(digits));
 export const sum = (values) => values.reduce((a, b) => a + b, 0);
@@ -47,7 +52,11 @@ export const finishAll = async (calls) => tally(await Promise.all(calls.map((cal
 export async function closeRig(rig, expected = []) {
   const records = await rig.close();
   const odd = records.filter(({ cause }) => ![16, ...expected].includes(cause));
-  for (const reason of new Set(odd.map((record) => record.reason))) demand(false, reason);
+  for (const record of odd.slice(0, RECORDS_SHOWN)) demand(false, JSON.stringify(record));
+  const stallMs = stalls.max / 1e6;
+  if (stallMs > LONG_STALL_MS)
+    console.log(`The machine is busy: the driver once stood still for ${round(stallMs)} ms.`);
+  stalls.reset();
   return records;
 }
 

@@ -78,7 +78,8 @@ export class Station {
     const { deadline, sent } = stream;
     socket.poll(now);
     // The stream would follow the gateway's clock, but a real peer keeps its own.
-    return (stream.deadline = deadline + (stream.sent - sent) * this.#blockMs);
+    return (stream.deadline =
+      (now - deadline > 1000 ? now : deadline) + (stream.sent - sent) * this.#blockMs);
   }
 
   #write() {
