@@ -11,15 +11,19 @@ import { RtpReceiver } from "../../core/rtp/receiver.js";
 const PAYLOAD_TYPES = { PCMU: 0, PCMA: 8 } as const;
 /** Four seconds. What comes beyond them is lost. */
 const MAX_SAMPLES = 200 * BLOCK_OCTETS;
-/** After so long without a packet, nothing waits for this line. */
-const DEAD_MS = 1000;
+/** After so many ticks without a packet, nothing waits for this line. A stalled process has no ticks. */
+const DEAD_TICKS = 50;
+/** A backlog that outlasts so many steps is no burst: the line has got ahead of the others. */
+const BACKLOG_STEPS = 100;
 
 export class RtpLine implements OctetSink {
   private readonly receiver: RtpReceiver;
   private readonly header: RtpHeader;
   private readonly waiting = new Int16Array(MAX_SAMPLES);
   private length = 0;
-  private heardAt = -Infinity;
+  private quietTicks = DEAD_TICKS;
+  private steps = 0;
+  private leastBacklog = Infinity;
 
   /** Without `exchange`, it sends to where the first packet came from. */
   constructor(
@@ -34,10 +38,8 @@ export class RtpLine implements OctetSink {
     // A failed send is a lost packet.
     socket.on("error", () => undefined);
     socket.on("message", (datagram, { address, port }) => {
-      const now = performance.now();
-      if (!this.receiver.datagram(datagram, now)) return;
+      if (!this.receiver.datagram(datagram, performance.now())) return;
       this.exchange ??= { address, port };
-      this.heardAt = now;
       onPacket();
     });
   }
@@ -51,9 +53,25 @@ export class RtpLine implements OctetSink {
   }
 
   /** The exchange is sending. */
-  alive(now: number): boolean {
-    this.receiver.poll(now);
-    return now - this.heardAt < DEAD_MS;
+  get alive(): boolean {
+    return this.quietTicks < DEAD_TICKS;
+  }
+
+  wake(): void {
+    this.quietTicks = 0;
+  }
+
+  tick(): void {
+    this.receiver.poll(performance.now());
+    this.quietTicks++;
+  }
+
+  /** After a step that used up another line's audio. What is always left over would only be delay. */
+  trim(): void {
+    this.leastBacklog = Math.min(this.leastBacklog, this.length);
+    if (++this.steps < BACKLOG_STEPS) return;
+    if (this.leastBacklog > 2 * BLOCK_OCTETS) this.drop(this.leastBacklog);
+    [this.steps, this.leastBacklog] = [0, Infinity];
   }
 
   receive(octets: Uint8Array, start: number, end: number): void {
@@ -72,8 +90,7 @@ export class RtpLine implements OctetSink {
   read(block: Int16Array): void {
     if (!this.hasBlock) return void block.fill(0);
     block.set(this.waiting.subarray(0, BLOCK_OCTETS));
-    this.waiting.copyWithin(0, BLOCK_OCTETS, this.length);
-    this.length -= BLOCK_OCTETS;
+    this.drop(BLOCK_OCTETS);
   }
 
   write(block: Int16Array): void {
@@ -89,5 +106,10 @@ export class RtpLine implements OctetSink {
 
   close(): void {
     this.socket.close();
+  }
+
+  private drop(samples: number): void {
+    this.waiting.copyWithin(0, samples, this.length);
+    this.length -= samples;
   }
 }

@@ -46,7 +46,7 @@ export class NmtNetwork {
   private readonly channels: NetworkChannel[] = [];
   private readonly mobiles: NmtMobile[] = [];
   private readonly block = new Int16Array(BLOCK_OCTETS);
-  private readonly timer = setInterval(() => this.run(true), BLOCK_MS);
+  private readonly timer = setInterval(() => this.tick(), BLOCK_MS);
 
   constructor(
     private readonly dsp: Dsp,
@@ -57,7 +57,7 @@ export class NmtNetwork {
   }
 
   async addChannel({ station, number, codec, local, exchange }: ChannelOptions): Promise<NetworkChannel> {
-    const line = new RtpLine(await bind(local), codec ?? "PCMA", exchange, () => this.run(false));
+    const line: RtpLine = new RtpLine(await bind(local), codec ?? "PCMA", exchange, () => this.arrived(line));
     const channel = { unit: new BaseStationChannel(this.dsp, this.radio, station, number), line };
     this.channels.push(channel);
     return channel;
@@ -82,11 +82,29 @@ export class NmtNetwork {
     }
   }
 
-  private run(tick: boolean): void {
-    const now = performance.now();
-    const alive = this.channels.filter(({ line }) => line.alive(now));
-    if (alive.length === 0 && tick) this.step();
-    while (alive.length > 0 && alive.every(({ line }) => line.hasBlock)) this.step();
+  private get alive(): RtpLine[] {
+    return this.channels.map(({ line }) => line).filter(({ alive }) => alive);
+  }
+
+  private tick(): void {
+    for (const { line } of this.channels) line.tick();
+    if (this.alive.length === 0) this.step();
+    else this.run();
+  }
+
+  private arrived(line: RtpLine): void {
+    // An exchange starts its lines together, but their sockets are read one after the other.
+    if (this.alive.length === 0) for (const channel of this.channels) channel.line.wake();
+    line.wake();
+    this.run();
+  }
+
+  private run(): void {
+    const { alive } = this;
+    const ready = (): boolean => alive.every(({ hasBlock }) => hasBlock);
+    if (!ready()) return;
+    while (ready()) this.step();
+    for (const line of alive) line.trim();
   }
 
   private step(): void {
