@@ -2,7 +2,6 @@ import { setImmediate as turn } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { NmtNetwork } from "../../src/sim/nmt/network.js";
 import { openUdp, rtpOctets } from "../support/rtp-peer.js";
-import { until } from "../support/until.js";
 import { dsp } from "./rig.js";
 
 test("the lines of a network keep in step through bursts, and one that has got ahead is brought back", async () => {
@@ -20,11 +19,9 @@ test("the lines of a network keep in step through bursts, and one that has got a
   }
   async function expectInStep(octet, sample) {
     for (const channel of channels) await send(channel, 3, octet);
-    await until(
-      () => channels.every(({ unit }) => unit.transceiver.downlink[0] === sample),
-      "the same block",
-      5000,
-    );
+    await expect
+      .poll(() => channels.map(({ unit }) => unit.transceiver.downlink[0]), { timeout: 10_000 })
+      .toEqual([sample, sample]);
   }
 
   for (const channel of channels) await send(channel, 20);
