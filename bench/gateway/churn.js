@@ -3,14 +3,13 @@
 import console from "node:console";
 import { setTimeout as sleep } from "node:timers/promises";
 import { closeRig, demand, mb, mixed, round, sum, tally } from "./measure.js";
-import { Rig } from "./rig.js";
+import { CONGESTION, Rig } from "./rig.js";
 
 const AT_ONCE = 120;
 const SETUP_SPACING_MS = 25;
 const ABANDON_MS = 1000;
 const DATA_MS = 200;
 const READINGS = 10;
-const CONGESTION = 42;
 
 /** By least squares. */
 function slope(points) {
@@ -50,7 +49,7 @@ export async function churn({ calls: count = 10_000, ...options }) {
   );
   await weighing;
   const { bytes, wrong } = tally(results);
-  const records = (await closeRig(rig, [CONGESTION])).length;
+  const records = (await closeRig(rig)).length;
   demand(records === results.length + refusals, `there are ${records} records`);
 
   console.log(`Memory over ${results.length} short calls, ${lines} at once:`);
@@ -60,7 +59,5 @@ export async function churn({ calls: count = 10_000, ...options }) {
   const late = readings.slice(Math.floor(0.3 * readings.length));
   const [rss, heap] = ["rss", "heap"].map((key) => round(slope(late.map((each) => [each.done, each[key]]))));
   console.log(`From call ${late[0].done} on, RSS grew by ${rss} bytes a call, and the heaps by ${heap}.`);
-  console.log(
-    `${bytes} bytes were right, and ${wrong} wrong or missing. ${refusals} calls had to dial again.`,
-  );
+  console.log(`${bytes} bytes were right, and ${wrong} wrong or missing.`);
 }

@@ -3,7 +3,7 @@ import console from "node:console";
 import { monitorEventLoopDelay, performance } from "node:perf_hooks";
 import process from "node:process";
 import { setTimeout as sleep } from "node:timers/promises";
-import { cpuUs } from "./rig.js";
+import { CONGESTION, cpuUs } from "./rig.js";
 
 /** Of the slower line's rate. Below it a call was not saturated, and its CPU says nothing. */
 const SATURATED = 0.9;
@@ -51,7 +51,10 @@ export const finishAll = async (calls) => tally(await Promise.all(calls.map((cal
 /** Ends the gateway, and says why it cleared any call itself. */
 export async function closeRig(rig, expected = []) {
   const records = await rig.close();
-  const odd = records.filter(({ cause }) => ![16, ...expected].includes(cause));
+  const odd = records.filter(({ cause }) => ![16, CONGESTION, ...expected].includes(cause));
+  const refused = records.filter(({ cause }) => cause === CONGESTION);
+  if (refused.length > 0)
+    console.log(`${refused.length} set-ups were refused. The first: ${refused[0].reason}`);
   for (const record of odd.slice(0, RECORDS_SHOWN)) demand(false, JSON.stringify(record));
   const stallMs = stalls.max / 1e6;
   if (stallMs > LONG_STALL_MS)

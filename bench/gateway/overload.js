@@ -6,12 +6,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { start } from "../sip/processes.js";
 import { KINDS } from "./call.js";
 import { closeRig, demand, finishAll, measure, mixed, round, timeCalls } from "./measure.js";
-import { Rig } from "./rig.js";
+import { CONGESTION, Rig } from "./rig.js";
 
 const OFFERS_PER_S = 10;
 /** Against the busy loop, this leaves a thread a quarter of the core. */
 const NICENESS = 5;
-const CONGESTION = 42;
 
 export async function overload({ calls: offered = 240, seconds = 20, ...options }) {
   const core = /Cpus_allowed_list:.*?(\d+)$/m.exec(readFileSync("/proc/self/status", "ascii"))[1];
@@ -45,7 +44,7 @@ export async function overload({ calls: offered = 240, seconds = 20, ...options 
   const [again] = await rig.connect(["v110"]);
   await finishAll([again]);
   loop.kill();
-  await closeRig(rig, [CONGESTION]);
+  await closeRig(rig);
   console.log(
     `With too little CPU, ${taken.length} of ${offered} calls were taken and ${refused} got cause 42.`,
   );

@@ -20,6 +20,8 @@ import { Call, HOST_NUMBER } from "./call.js";
 export const [GATEWAY, DRIVER] = ["127.9.7.1", "127.9.7.2"];
 const LOOPBACK = "127.0.0.1";
 const SETUPS_PER_S = 20;
+export const CONGESTION = 42;
+const MOST_TRIES = 12;
 
 export async function until(done, seconds, complaint) {
   for (let i = 0; !done(); i++) {
@@ -100,8 +102,15 @@ export class Rig {
     return Promise.all(
       kinds.map(async (kind, i) => {
         await sleep((1000 * i) / SETUPS_PER_S);
-        const call = this.dial(kind);
-        if (!(await call.connect())) throw new Error(`A call was cleared with cause ${call.cause}`);
+        let call = this.dial(kind);
+        for (let tries = 1; !(await call.connect()); tries++) {
+          if (call.cause !== CONGESTION || tries === MOST_TRIES)
+            throw new Error(
+              `A call got cause ${call.cause}. The log ends:\n${this.gateway.log().slice(-1000)}`,
+            );
+          await sleep(1000 + 4000 * Math.random());
+          call = this.dial(kind);
+        }
         call.send(traffic);
         return call;
       }),

@@ -56,8 +56,11 @@ export function byRoom(a: Loaded, b: Loaded): number {
 export function congestionOf(workers: readonly Loaded[]): Cause | undefined {
   const total = workers.reduce((sum, { calls }) => sum + calls.size, 0);
   if (total < ALWAYS_TAKEN || workers.some(({ gauge, calls }) => !gauge.full(calls.size))) return undefined;
+  const figures = workers.map(
+    ({ gauge }) => `${Math.round(100 * gauge.load)} % busy and ${Math.round(gauge.lateMs)} ms late`,
+  );
   return {
     value: CAUSE.switchingEquipmentCongestion,
-    reason: `The gateway has no CPU to spare for more than its ${total} calls.`,
+    reason: `The gateway has no CPU to spare for more than its ${total} calls: its workers are ${figures.join(", ")}.`,
   };
 }
