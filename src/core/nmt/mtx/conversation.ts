@@ -63,6 +63,9 @@ export class Conversation {
       // The signal comes four times, and again if our answer is lost.
       const again =
         converting === (this.lastKey !== undefined) && connection.around.now < this.nextAcknowledgement;
+      // Doc 900-5 3.10.1.1: a mobile that signals has no supervisory signal, and an alarm would cut a digit out.
+      if (converting !== (this.lastKey !== undefined))
+        connection.channel!.order(converting ? "suppressAlarm" : "cancelSuppression");
       this.lastKey = converting ? "" : undefined;
       if (again) return;
       this.nextAcknowledgement = connection.around.now + T_PRIME * FRAME_MS;
