@@ -34,7 +34,7 @@ const INTERFACES = [
 ] as const;
 const LINK_TYPE = { rawIp: 101, upperPdu: 252 };
 const OPTION = { comment: 1, name: 2, flags: 2, application: 4 };
-const TAG = { dissector: 12, ipv4: 20, ipv6: 22, portType: 24, port: 25, protocol: 33, info: 36 };
+const TAG = { dissector: 12, ipv4: 20, ipv6: 22, portType: 24, port: 25, protocol: 33 };
 const PORT_TYPE_TCP = 2;
 const UDP = 17;
 const HOP_LIMIT = 64;
@@ -160,13 +160,13 @@ export interface Message {
   readonly dissector: string;
   /** Those of its TCP connection. */
   readonly ends?: Ends;
-  /** For Wireshark's columns, where no dissector fills them. */
-  readonly columns?: { readonly protocol: string; readonly info: string };
+  /** For Wireshark's protocol column, where no dissector fills it. */
+  readonly title?: string;
 }
 
 export function messageBlock(
   passage: Passage,
-  { dissector, ends, columns }: Message,
+  { dissector, ends, title }: Message,
   octets: Octets,
 ): Uint8Array {
   const tags = [tag(TAG.dissector, ascii(dissector))];
@@ -177,7 +177,7 @@ export function messageBlock(
       tag((address.length === 4 ? TAG.ipv4 : TAG.ipv6) + i, [...address]),
       tag(TAG.port + i, u32(port)),
     );
-  if (columns) tags.push(tag(TAG.protocol, ascii(columns.protocol)), tag(TAG.info, ascii(columns.info)));
+  if (title !== undefined) tags.push(tag(TAG.protocol, ascii(title)));
   return packet("messages", passage, [...tags.flat(), ...u32(0)], octets);
 }
 

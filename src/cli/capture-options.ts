@@ -23,7 +23,7 @@ export function addCaptureCommand(program: Command): void {
     .option("--user-data", "keep the media's payload, which iwf decode needs")
     .option(
       "--seconds <count>",
-      "stop after this long (default: at the call's end, or on Ctrl-C)",
+      "stop this long after the call is found (default: at the call's end, or on Ctrl-C)",
       secondsOption,
     )
     .action(async (id: string | undefined, options: CaptureOptions, command: Command) => {

@@ -27,11 +27,8 @@ function blocksOf(signal: Signal): Uint8Array[] {
     if (path.transport === "udp") return [udpBlock(passage, ends, octets)];
     return [messageBlock(passage, { dissector: protocol, ends }, octets)];
   }
-  const columns = {
-    protocol: protocol.toUpperCase(),
-    info: `${direction === "in" ? "Received" : "Sent"} ${label}`,
-  };
-  const message = messageBlock(passage, { dissector: "data", columns }, octets);
+  const title = `${protocol.toUpperCase()} ${direction === "in" ? "received" : "sent"} ${label}`;
+  const message = messageBlock(passage, { dissector: "data", title }, octets);
   // Wireshark does not know MNCC, and knows RTP only by an SDP that announces it.
   const decoded = protocol === "mncc" ? decodeMncc(octets) : {};
   const sdp = "sdp" in decoded && typeof decoded.sdp === "string" ? decoded.sdp : "";

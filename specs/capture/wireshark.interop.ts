@@ -1,0 +1,86 @@
+import { execFileSync } from "node:child_process";
+import { expect, test } from "vitest";
+import { addressOctets, concat, fileHeader, messageBlock, udpBlock } from "../../codecs/capture/write.js";
+import { trunkCall } from "../faults/support.js";
+import { openBench } from "../support/bench.js";
+import { writeScratch } from "../support/iwf.js";
+import { openPhone } from "../support/sip-phone.js";
+import { until } from "../support/until.js";
+import { startCapture } from "./support.js";
+
+function tshark(file, filter, ...fields) {
+  const checks = ["-o", "ip.check_checksum:TRUE", "-o", "udp.check_checksum:TRUE"];
+  const args = [
+    "-r",
+    file,
+    ...checks,
+    "-Y",
+    filter,
+    "-T",
+    "fields",
+    ...fields.flatMap((field) => ["-e", field]),
+  ];
+  return execFileSync("tshark", args, { encoding: "utf8", stdio: "pipe" }).split("\n").slice(0, -1);
+}
+
+test.each([[["--user-data"]], [[]]])(
+  "tshark dissects a call's SIP and all its RTP, unaided, with %j",
+  async (flags) => {
+    const phone = await openPhone();
+    const { gateway, msc } = await openBench({
+      trunks: { isdn: { peer: phone.peer, codecs: "CLEARMODE" } },
+      routes: [{ called: "5*", to: "trunk:isdn" }],
+    });
+    const capture = await startCapture(gateway, "--number", "500", ...flags);
+    const { call, far, expectExact } = await trunkCall(msc, phone, "500");
+    await until(() => call.blocks > 250, "the time of the first RTCP report");
+    await expectExact();
+    const mobilePort = call.socket.address().port;
+    await call.hangUp();
+    expect((await capture.exited).code).toBe(0);
+
+    const { file } = capture;
+    const sip = tshark(file, "sip", "sip.CSeq.method", "sip.Status-Code").map((line) => line.trim());
+    expect([...new Set(sip)]).toEqual(["INVITE", "INVITE\t200", "ACK", "BYE", "BYE\t200"]);
+    const rtp = tshark(file, "rtp.version == 2", "frame.interface_name", "rtp.seq");
+    const stream = (name) =>
+      rtp.filter((line) => line.startsWith(name)).map((line) => Number(line.split("\t")[1]));
+    expect(stream("to answerer")).toEqual(far.packets.map(({ sequence }) => sequence));
+    expect(stream("to caller").slice(0, call.downlink.length)).toEqual(
+      call.downlink.map(({ sequence }) => sequence),
+    );
+    for (const name of ["from caller", "from answerer"]) expect(stream(name).length).toBeGreaterThan(20);
+    expect(tshark(file, "len(rtp.payload) > 0", "frame.number")).toHaveLength(
+      flags.length > 0 ? rtp.length : 0,
+    );
+    // RFC 3550 11: a peer on an odd port gets no RTCP.
+    const controlled = [far.port, mobilePort].filter((port) => port % 2 === 0);
+    expect(new Set(tshark(file, "rtcp", "udp.dstport"))).toEqual(
+      new Set(controlled.map((port) => `${port + 1}`)),
+    );
+    expect(tshark(file, "frame.number == 1", "_ws.col.Protocol")).toEqual(["MNCC received SETUP_IND"]);
+    expect(tshark(file, "_ws.malformed || _ws.expert.severity == error", "_ws.col.Info")).toEqual([]);
+  },
+);
+
+test("tshark reads IPv6, and SIP that came over TCP, with their addresses and times", () => {
+  const place = (address, port) => ({ address: addressOctets(address), port });
+  const sip = Buffer.from("OPTIONS sip:a SIP/2.0\r\nCSeq: 1 OPTIONS\r\nContent-Length: 0\r\n\r\n");
+  const passage = { timeMs: 1_700_000_000_123.456, direction: "in" };
+  const v6 = { source: place("2001:db8::1", 5060), destination: place("::ffff:192.0.2.1", 5070) };
+  const v4 = { source: place("192.0.2.1", 40_000), destination: place("192.0.2.2", 5061) };
+  const blocks = [v6, v4].map((ends) => messageBlock(passage, { dissector: "sip", ends }, sip));
+  const file = writeScratch("a.pcapng", concat([fileHeader("test"), udpBlock(passage, v6, sip), ...blocks]));
+  const fields = [
+    "frame.time_epoch",
+    "_ws.col.Source",
+    "_ws.col.Destination",
+    "udp.checksum.status",
+    "exported_pdu.dst_port",
+  ];
+  expect(tshark(file, 'sip.Method == "OPTIONS"', ...fields)).toEqual([
+    "1700000000.123456000\t2001:db8::1\t::ffff:192.0.2.1\t1\t",
+    "1700000000.123456000\t2001:db8::1\t::ffff:192.0.2.1\t\t5070",
+    "1700000000.123456000\t192.0.2.1\t192.0.2.2\t\t5061",
+  ]);
+});
