@@ -49,6 +49,7 @@ describe.concurrent("the API of the built command, with every answer checked aga
     expect(live.fixed.figures.leg.snrDb).toBeGreaterThan(25);
     expect(arrows(live, "fixed")).toEqual(expect.arrayContaining(["out INVITE", "in 200 Phrase", "out ACK"]));
     expect(live.ladder.find(({ text }) => text === "INVITE").content).toContain(far.callId);
+    expect(live.ladder[0].content).toMatch(/^bearer: 3.1 kHz audio V.22bis.*[^]*^called: "5551"$/m);
 
     const data = Buffer.from("watched ".repeat(25));
     far.terminal.write(data);
@@ -122,6 +123,19 @@ describe.concurrent("the API of the built command, with every answer checked aga
     const { up } = await exchange(other, 0.1);
     expect(other.host.received).toEqual(up);
     await other.call.hangUp();
+  });
+
+  test("a capture waits for its number, is stopped, fetched and deleted", async () => {
+    const { status, body } = await desk.api("POST", "/api/captures", { number: "8800" });
+    expect([status, body]).toMatchObject([201, { state: "waiting", userData: false }]);
+    const path = `/api/captures/${body.id}`;
+    const { id } = await desk.gateway.recordOf(await desk.msc.dial("8800"));
+    expect((await desk.api("POST", `${path}/stop`)).body).toMatchObject({ state: "done", call: id });
+    expect((await desk.get("/api/captures")).captures).toEqual([await desk.get(path)]);
+    expect((await desk.api("GET", `${path}/file`)).octets.readUInt32BE()).toBe(0x0a0d0d0a);
+    expect((await desk.api("DELETE", path)).status).toBe(204);
+    expect((await desk.api("GET", `${path}/file`)).status).toBe(404);
+    expect((await desk.api("POST", "/api/captures", { call: id })).status).toBe(404);
   });
 
   test("the list is searched by number, identifier, IMSI and state, with the newest first", async () => {

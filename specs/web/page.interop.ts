@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -42,6 +43,9 @@ describe.concurrent("the page in Chromium", () => {
     expect(await figure(page, "Mobile side", "RLP retransmissions")).toMatch(/^\d+$/);
     expect(await figure(page, "Mobile side", "Buffer to this side")).toBe("0 of 4096");
     expect(await figure(page, "Fixed side", "Loss")).toBe("none");
+    await detail.getByRole("button", { name: "Capture" }).click();
+    await page.getByRole("dialog").getByRole("button", { name: "Capture" }).click();
+    await page.locator(".capture", { hasText: /running.*no user data/ }).waitFor();
     far.terminal.write(Buffer.alloc(77, "x"));
     await until(async () => (await figure(page, "Mobile side", "Delivered")) === "77");
 
@@ -53,6 +57,12 @@ describe.concurrent("the page in Chromium", () => {
     await page.getByRole("dialog").getByRole("button", { name: "Hang up" }).click();
     expect(await call.ended()).toBe(16);
     await detail.locator(".verdict.completed", { hasText: "An operator at 127.0.0.1 hung up" }).waitFor();
+    const [download] = await Promise.all([page.waitForEvent("download"), page.getByText("Download").click()]);
+    const protocols = execFileSync("tshark", ["-n", "-r", await download.path(), "-Tfields", "-eframe.protocols"], { stdio: "pipe" });
+    expect(String(protocols)).toMatch(/:sip[^]*:rtp/);
+    await page.shoot("ended");
+    await page.getByText("Delete").click();
+    await page.locator(".capture").waitFor({ state: "detached" });
     expect([page.faults, [...page.origins]]).toEqual([[], [desk.url]]);
     await page.close();
   });

@@ -28,7 +28,7 @@ function noSuchCapture(): never {
 
 export function captureRoutes(view: GatewayView): Routes {
   function desk(): CaptureDesk {
-    if (!view.captures) throw new Refusal(503, "The gateway cannot capture yet.");
+    if (!view.captures) throw new Refusal(503, "The gateway is starting.");
     return view.captures;
   }
   const list = (): Capture[] => view.captures?.list() ?? [];

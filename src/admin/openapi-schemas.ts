@@ -135,7 +135,7 @@ export const SCHEMAS: Record<string, Schema> = {
         side,
         direction: oneOf("in", "out"),
         protocol: string(),
-        content: orNull(string("SIP as text with its credentials blanked, and anything else in hex.")),
+        content: orNull(string("The text of a SIP message with its credentials blanked, or the fields of an MNCC one.")),
       }),
     ],
   },

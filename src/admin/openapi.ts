@@ -126,7 +126,7 @@ const PATHS = {
         201: CAPTURE,
         ...BAD_BODY,
         ...NO_CALL,
-        409: error("There are too many captures."),
+        409: error("There are too many captures, or the call has one already."),
       },
       { requestBody: { required: true, ...content("What to capture.", ref("CaptureRequest")) } },
     ),

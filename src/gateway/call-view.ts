@@ -1,15 +1,15 @@
 /** A call as the API shows it. All of this is built on request. */
 
 import { causeName } from "../../codecs/cause.js";
-import { toHex } from "../../codecs/hex.js";
 import { findingsOf, verdictOf } from "../admin/findings.js";
 import type { CallDetail, CallSummary, Outcome, SideDetail, SideFigures, Step } from "../admin/view/types.js";
 import { callerSide } from "../core/call/ends.js";
 import { recordOf, type CallRecord } from "../core/call/record.js";
-import type { Signal, Trace } from "../core/call/trace.js";
+import type { Trace } from "../core/call/trace.js";
 import type { Call, Ending } from "../core/call/types.js";
 import type { Side } from "../core/circuit/circuit.js";
 import { hostAndPort } from "../core/routing/find-route.js";
+import { textOf } from "./message-text.js";
 
 /** A list of a few hundred calls stays small whatever a caller writes. */
 const LONGEST = { number: 128, reason: 1000 };
@@ -88,19 +88,13 @@ export function sidesOf({ setup, plan, remote, admission }: Call): Sides {
   return { caller: callerSide(setup.origin), mobile: of("mobile"), fixed: of("fixed") };
 }
 
-function contentOf(signal: Signal): string | null {
-  const octets = signal.octets?.();
-  if (!octets) return null;
-  return signal.protocol === "sip" ? new TextDecoder().decode(octets) : toHex(octets);
-}
-
 function ladderOf({ notes, traces }: History): Step[] {
   const steps = [
     ...traces.flatMap(({ side, trace }) =>
       trace.signals.map((signal) => {
         const { at, label, direction, protocol } = signal;
         const text = clip(label, LONGEST.number);
-        return { at, text, kind: "message", side, direction, protocol, content: contentOf(signal) } as const;
+        return { at, text, kind: "message", side, direction, protocol, content: textOf(signal) } as const;
       }),
     ),
     ...notes.map((note) => ({ ...note, kind: "note" }) as const),

@@ -21,9 +21,9 @@ export interface Watched {
   readonly sip: SipSide;
   readonly mncc: MnccClient | undefined;
   readonly records: { readonly state: RecordsState } | undefined;
-  readonly nmt?: NmtSide | undefined;
-  readonly reloader?: Pick<Reloader, "state">;
-  readonly captures?: CaptureDesk;
+  readonly nmt: NmtSide | undefined;
+  readonly reloader: Pick<Reloader, "state">;
+  readonly captures: CaptureDesk;
   /** Why the gateway takes no calls, if that is so. */
   problem(): string | undefined;
 }
@@ -96,7 +96,7 @@ export function stateOf(watched: Watched, load: WorkerLoad): State {
   const { switchboard, media, sip, mncc, nmt } = watched;
   const { maxCalls, modems } = switchboard.limits;
   const peers = [...(mncc ? [mncc.state] : []), ...sip.states()];
-  const [records, log, reload] = [watched.records?.state, logState(), watched.reloader?.state];
+  const [records, log, reload] = [watched.records?.state, logState(), watched.reloader.state];
   const state = {
     problem: watched.problem() ?? null,
     calls: { live: switchboard.calls, limit: maxCalls ?? null, ...switchboard.callLog.totals },
@@ -107,7 +107,7 @@ export function stateOf(watched: Watched, load: WorkerLoad): State {
     stations: stationsOf(nmt?.channels ?? []),
     records: records ? { ...records, problem: records.problem ?? null } : null,
     log: { ...log, problem: log.problem ?? null },
-    reload: reload?.at ? { ...reload, at: timeOf(reload.at), problem: reload.problem ?? null } : null,
+    reload: reload.at ? { ...reload, at: timeOf(reload.at), problem: reload.problem ?? null } : null,
   };
   return { ...state, warnings: warningsOf(state, switchboard.refusal?.reason) };
 }

@@ -9,6 +9,8 @@ import { ladder } from "./ladder.js";
 import { button } from "./overview.js";
 
 const SIDES: readonly Side[] = ["mobile", "fixed"];
+/** In these phases a receiver runs on tones or noise, and its points would only mislead. */
+const UNTRAINED: readonly unknown[] = ["calling-tone", "answer-delay", "answer-tone", "carrier-wait", "ranging"];
 const LINES = [
   ["established", "synchronised", "The leg has synchronised with its party"],
   ["sa", "ready", "Circuit 107 or 108"],
@@ -96,8 +98,15 @@ function line(call: CallDetail, signal: CallSignal | undefined): Child {
   return SIDES.map((which) => {
     const heard = signal?.[which];
     const title = `Line on the ${which} side${call.outcome === "live" ? "" : ", as last seen"}`;
-    return heard && h("section", { "data-key": which }, h("h3", {}, title), charts(heard));
+    const trained = !UNTRAINED.includes(call[which].figures?.leg.phase);
+    return heard && h("section", { "data-key": which }, h("h3", {}, title), charts(heard, trained));
   });
+}
+
+function whyNoFigures({ mobile, outcome }: CallDetail): string {
+  if (mobile.leg === null) return outcome === "live" ? "The call has no media yet." : "The call ended before it had media.";
+  if (mobile.leg === "speech") return "There are no figures: speech between SIP and an MSC does not pass through the gateway.";
+  return "There are no figures: the call's media worker has not given any.";
 }
 
 export function callDetail(call: CallDetail, signal: CallSignal | undefined): Child {
@@ -105,9 +114,6 @@ export function callDetail(call: CallDetail, signal: CallSignal | undefined): Ch
   const live = outcome === "live";
   const number = caller === "mobile" ? calling : called;
   const measured = SIDES.some((which) => call[which].figures);
-  const unmeasured = live
-    ? "No figures: the call has no media here, or its worker does not answer."
-    : "No figures: the call had no media here, or its worker died.";
   return h(
     "article",
     { "data-key": id },
@@ -122,7 +128,7 @@ export function callDetail(call: CallDetail, signal: CallSignal | undefined): Ch
         {},
         live
           ? [button("capture", id, "Capture"), button("hangUp", id, "Hang up", "danger")]
-          : number !== "" && button("captureNext", number, "Capture its next call"),
+          : number !== "" && button("captureNext", number, "Capture next call"),
         closer(),
       ),
     ),
@@ -146,7 +152,7 @@ export function callDetail(call: CallDetail, signal: CallSignal | undefined): Ch
               {},
               SIDES.map((which) => side(call, which)),
             )
-          : h("p.muted", {}, unmeasured),
+          : h("p.muted", {}, whyNoFigures(call)),
       ),
     ),
   );

@@ -57,7 +57,7 @@ function spectrum({ received, sent }: LineSignal): Element {
       "figcaption",
       {},
       "Spectrum in dBm0 ",
-      h("span.key.received", {}, received ? "received" : "no RTP"),
+      h("span.key.received", {}, received ? "received" : "nothing received"),
       h("span.key.sent", {}, "sent"),
     ),
   );
@@ -82,11 +82,11 @@ function constellation(points: LineSignal["constellation"]): Element {
   );
 }
 
-export function charts(signal: LineSignal): Child {
+export function charts(signal: LineSignal, trained: boolean): Child {
   return h(
     "div.charts",
     {},
     spectrum(signal),
-    signal.constellation.length > 0 && constellation(signal.constellation),
+    trained && signal.constellation.length > 0 && constellation(signal.constellation),
   );
 }

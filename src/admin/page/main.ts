@@ -11,6 +11,7 @@ import { alerts, captureLine, chip, health, overview } from "./overview.js";
 import { poller } from "./poller.js";
 
 const COMPLAINT_MS = 8000;
+const AUDIO_LEGS: readonly (string | null)[] = ["modem", "dms", "speech"];
 
 const part = (id: string): HTMLElement => byId(id, HTMLElement);
 const main = document.querySelector("main")!;
@@ -27,6 +28,8 @@ function showSignIn(needed: boolean): void {
   const fresh = needed && part("sign-in").hidden;
   part("sign-in").hidden = !needed;
   main.hidden = needed;
+  // A link cannot carry the token.
+  part("api-link").hidden = needed || hasToken();
   if (fresh) token.focus();
 }
 
@@ -95,7 +98,7 @@ async function pollCall(): Promise<void> {
   shown = { call, signal: shown?.signal };
   render(part("call"), callDetail(call, shown.signal));
 
-  const onG711 = [call.mobile, call.fixed].some(({ codec }) => codec?.startsWith("PCM"));
+  const onG711 = [call.mobile, call.fixed].some(({ leg, figures }) => figures && AUDIO_LEGS.includes(leg));
   if (call.outcome !== "live" || !onG711) return;
   const signal = await get<CallSignal>(`calls/${id}/signal`).catch(() => undefined);
   if (id !== chosen || !(signal?.mobile ?? signal?.fixed)) return;
@@ -119,8 +122,10 @@ function choose(): void {
   part("call").hidden = chosen === "";
   main.classList.toggle("open", chosen !== "");
   // On a narrow screen the call takes the list's place, and the focus has to go with it.
-  if (chosen === "") document.querySelector<HTMLElement>(`a.row[data-key="${before}"]`)?.focus();
-  else if (!part("calls").offsetParent) part("call").focus();
+  const row = document.querySelector<HTMLElement>(`a.row[data-key="${chosen || before}"]`);
+  if (chosen === "") row?.focus();
+  else if (part("calls").offsetParent) row?.scrollIntoView({ block: "nearest" });
+  else part("call").focus();
   refresh();
 }
 

@@ -107,7 +107,7 @@ export type Step = { readonly at: Time; readonly text: string } & (
       readonly side: Side;
       readonly direction: "in" | "out";
       readonly protocol: string;
-      /** A SIP message as text, and any other in hex. */
+      /** The text of a SIP message, or the fields of an MNCC one. */
       readonly content: string | null;
     }
 );

@@ -133,6 +133,8 @@ const LEG_FIGURES: Record<string, readonly [label: string, unit?: string]> = {
   resets: ["LINK resets", FAULT],
   roundTripMs: ["LINK round trip", "ms"],
   strandedFrames: ["Frames out of sequence", FAULT],
+  outOfSequence: ["Frames out of sequence", FAULT],
+  truncated: ["Cut to 7 bits", FAULT],
   syncLosses: ["Losses of frame sync", FAULT],
   alignmentErrors: ["Alignment errors", FAULT],
   lostFrames: ["Lost frames", FAULT],
