@@ -86,7 +86,10 @@ describe.concurrent("the API of the built command, with every answer checked aga
 
   test("a caller who gives up on a silent line has a failed call, which says why", async () => {
     const { call } = await desk.callModem("5552", { receive() {}, transmit() {} });
-    await desk.callWith("5552", ({ findings }) => findings.length > 0);
+    await desk.callWith(
+      "5552",
+      ({ findings, fixed }) => findings.length > 0 && fixed.figures.leg.phase === "calling-tone",
+    );
     await call.hangUp();
     const ended = await desk.callWith("5552", ({ endedAt }) => endedAt);
     expect(ended).toMatchObject({

@@ -23,13 +23,13 @@ export async function openBrowser() {
   /** `faults` collects the script's exceptions and what the content security policy refused. */
   return async function openPage(url, options = {}) {
     const page = await browser.newPage({ viewport: { width: 1400, height: 900 }, ...options });
-    const [faults, origins] = [[], new Set()];
+    const [faults, requested] = [[], []];
     page.on("pageerror", (error) => faults.push(error.message));
     page.on(
       "console",
       (message) => /Content Security|Trusted/i.test(message.text()) && faults.push(message.text()),
     );
-    page.on("request", (request) => origins.add(new URL(request.url()).origin));
+    page.on("request", (request) => requested.push(request.url()));
     page.setDefaultTimeout(40_000);
     await page.goto(url);
     /** Set SCREENSHOTS to a folder to look at the page as the tests see it. */
@@ -38,6 +38,6 @@ export async function openBrowser() {
         await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
     }
     const overflows = () => page.evaluate("document.documentElement.scrollWidth > innerWidth");
-    return Object.assign(page, { faults, origins, shoot, overflows });
+    return Object.assign(page, { faults, requested, shoot, overflows });
   };
 }

@@ -58,12 +58,16 @@ describe.concurrent("the page in Chromium", () => {
     expect(await call.ended()).toBe(16);
     await detail.locator(".verdict.completed", { hasText: "An operator at 127.0.0.1 hung up" }).waitFor();
     const [download] = await Promise.all([page.waitForEvent("download"), page.getByText("Download").click()]);
-    const protocols = execFileSync("tshark", ["-n", "-r", await download.path(), "-Tfields", "-eframe.protocols"], { stdio: "pipe" });
+    const protocols = execFileSync(
+      "tshark",
+      ["-n", "-r", await download.path(), "-Tfields", "-eframe.protocols"],
+      { stdio: "pipe" },
+    );
     expect(String(protocols)).toMatch(/:sip[^]*:rtp/);
     await page.shoot("ended");
     await page.getByText("Delete").click();
     await page.locator(".capture").waitFor({ state: "detached" });
-    expect([page.faults, [...page.origins]]).toEqual([[], [desk.url]]);
+    expect([page.faults, page.requested.filter((url) => new URL(url).origin !== desk.url)]).toEqual([[], []]);
     await page.close();
   });
 
@@ -97,9 +101,7 @@ describe.concurrent("the page in Chromium", () => {
     const hangUp = `${desk.url}/api/calls/${id}/hangup`;
     const site = createServer((_, response) => {
       const form = `<form method="post" target="sink" action="${hangUp}"></form><iframe name="sink"></iframe>`;
-      response
-        .setHeader("Content-Type", "text/html")
-        .end(`${form}<iframe name="ours" src="${desk.url}/"></iframe>`);
+      response.setHeader("Content-Type", "text/html").end(`${form}<iframe src="${desk.url}/"></iframe>`);
     });
     await once(site.listen(0, "127.0.0.1"), "listening");
     atEnd(() => void site.close().closeAllConnections());
@@ -107,7 +109,9 @@ describe.concurrent("the page in Chromium", () => {
     const page = await openPage("about:blank");
     for (const host of ["127.0.0.1", "localhost"]) {
       await page.goto(`http://${host}:${site.address().port}/`);
-      expect(await page.frame("ours").locator("#calls").count()).toBe(0);
+      // A frame that had loaded would have asked for its script.
+      expect(page.requested).toContain(`${desk.url}/`);
+      expect(page.requested).not.toContain(`${desk.url}/page/main.js`);
       const attempts = [
         [`${desk.url}/api/calls`],
         [`${desk.url}/metrics`],

@@ -70,7 +70,13 @@ export const SCHEMAS: Record<string, Schema> = {
     }),
     modems: object({ inUse: integer(), size: integer() }),
     workers: object({
-      running: list(object({ calls: integer(), load: number("The share of 5 s that it was busy.") })),
+      running: list(
+        object({
+          calls: integer(),
+          load: number("The share of its time in which it has lately had work due."),
+          lateMs: integer("How late the last packet of a tick has lately left."),
+        }),
+      ),
       deaths: integer(),
     }),
     mscs: list(ref("Peer")),
@@ -135,7 +141,9 @@ export const SCHEMAS: Record<string, Schema> = {
         side,
         direction: oneOf("in", "out"),
         protocol: string(),
-        content: orNull(string("The text of a SIP message with its credentials blanked, or the fields of an MNCC one.")),
+        content: orNull(
+          string("The text of a SIP message with its credentials blanked, or the fields of an MNCC one."),
+        ),
       }),
     ],
   },

@@ -18,7 +18,8 @@ function describe(state: Status): string[] {
   const { version, startedAt, now, problem, warnings, calls, modems, workers } = state;
   const live = calls.limit === null ? `${calls.live} live` : `${calls.live} of ${calls.limit} live`;
   const loads = workers.running.map(
-    (worker) => `${count(worker.calls, "call")} at ${Math.round(100 * worker.load)} % load`,
+    (worker) =>
+      `${count(worker.calls, "call")} at ${Math.round(100 * worker.load)} % load, ${worker.lateMs} ms late`,
   );
   return [
     `iwf-gateway ${version}, up for ${duration(startedAt, now)}, ${problem === null ? "takes calls." : `is not ready. ${problem}`}`,

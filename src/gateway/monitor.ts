@@ -9,7 +9,6 @@ import type { CaptureDesk } from "../core/call/capture.js";
 import type { StationOrder } from "../core/nmt/mtx/messages.js";
 import { detailOf, summaryOfLive, timeOf, type EndedCall, type LiveCall } from "./call-view.js";
 import { stateOf, STARTING, type Watched } from "./status.js";
-import { WorkerLoad } from "./worker-load.js";
 
 const { version } = createRequire(import.meta.url)("#package") as { version: string };
 
@@ -26,7 +25,6 @@ export class Monitor implements GatewayView {
 
   private readonly startedAt = timeOf(Date.now());
   private watched: Watched | undefined;
-  private load: WorkerLoad | undefined;
 
   get captures(): CaptureDesk | undefined {
     return this.watched?.captures;
@@ -34,16 +32,15 @@ export class Monitor implements GatewayView {
 
   watch(watched: Watched): void {
     this.watched = watched;
-    this.load = new WorkerLoad(watched.media);
   }
 
   close(): void {
-    this.load?.close();
+    this.watched = undefined;
   }
 
   status(): Status {
-    const { watched, load, startedAt } = this;
-    const state = watched && load ? stateOf(watched, load) : STARTING;
+    const { watched, startedAt } = this;
+    const state = watched ? stateOf(watched) : STARTING;
     return { version, now: timeOf(Date.now()), startedAt, ...state };
   }
 

@@ -2,6 +2,7 @@
 
 import type { RecordsState } from "../admin/records.js";
 import type { Peer, Station, Status } from "../admin/view/types.js";
+import { HIGH_LOAD } from "../admin/view/words.js";
 import type { CaptureDesk } from "../core/call/capture.js";
 import type { ChannelState } from "../core/nmt/mtx/messages.js";
 import type { PeerState } from "../core/routing/peer-state.js";
@@ -13,7 +14,6 @@ import { timeOf } from "./call-view.js";
 import { logState } from "./log.js";
 import type { Reloader } from "./reloader.js";
 import type { Switchboard } from "./switchboard.js";
-import type { WorkerLoad } from "./worker-load.js";
 
 export interface Watched {
   readonly switchboard: Switchboard;
@@ -43,9 +43,6 @@ export const STARTING: State = {
   log: { problem: null, lost: 0 },
   reload: null,
 };
-
-/** A worker that is busier than this sends late. */
-const HIGH_LOAD = 0.9;
 
 function peersOf(states: readonly PeerState[], wanted: PeerState["kind"]): Peer[] {
   return states.flatMap(({ kind, since, ...peer }) =>
@@ -92,16 +89,21 @@ function warningsOf(state: Omit<State, "warnings">, refusal: string | undefined)
   ].filter((warning) => typeof warning === "string");
 }
 
-export function stateOf(watched: Watched, load: WorkerLoad): State {
+export function stateOf(watched: Watched): State {
   const { switchboard, media, sip, mncc, nmt } = watched;
   const { maxCalls, modems } = switchboard.limits;
   const peers = [...(mncc ? [mncc.state] : []), ...sip.states()];
   const [records, log, reload] = [watched.records?.state, logState(), watched.reloader.state];
+  const running = media.workers.map(({ calls, gauge }) => ({
+    calls,
+    load: Math.round(1000 * gauge.load) / 1000,
+    lateMs: Math.round(gauge.lateMs),
+  }));
   const state = {
     problem: watched.problem() ?? null,
     calls: { live: switchboard.calls, limit: maxCalls ?? null, ...switchboard.callLog.totals },
     modems: { inUse: switchboard.modemsInUse, size: modems },
-    workers: { running: load.running, deaths: media.deaths },
+    workers: { running, deaths: media.deaths },
     mscs: peersOf(peers, "msc"),
     trunks: peersOf(peers, "trunk"),
     stations: stationsOf(nmt?.channels ?? []),

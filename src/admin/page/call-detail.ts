@@ -10,7 +10,13 @@ import { button } from "./overview.js";
 
 const SIDES: readonly Side[] = ["mobile", "fixed"];
 /** In these phases a receiver runs on tones or noise, and its points would only mislead. */
-const UNTRAINED: readonly unknown[] = ["calling-tone", "answer-delay", "answer-tone", "carrier-wait", "ranging"];
+const UNTRAINED: readonly unknown[] = [
+  "calling-tone",
+  "answer-delay",
+  "answer-tone",
+  "carrier-wait",
+  "ranging",
+];
 const LINES = [
   ["established", "synchronised", "The leg has synchronised with its party"],
   ["sa", "ready", "Circuit 107 or 108"],
@@ -104,8 +110,10 @@ function line(call: CallDetail, signal: CallSignal | undefined): Child {
 }
 
 function whyNoFigures({ mobile, outcome }: CallDetail): string {
-  if (mobile.leg === null) return outcome === "live" ? "The call has no media yet." : "The call ended before it had media.";
-  if (mobile.leg === "speech") return "There are no figures: speech between SIP and an MSC does not pass through the gateway.";
+  if (mobile.leg === null)
+    return outcome === "live" ? "The call has no media yet." : "The call ended before it had media.";
+  if (mobile.leg === "speech")
+    return "There are no figures: speech between SIP and an MSC does not pass through the gateway.";
   return "There are no figures: the call's media worker has not given any.";
 }
 

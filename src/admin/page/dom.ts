@@ -79,13 +79,13 @@ export function render(parent: Element, ...children: Child[]): void {
     focused.focus({ preventScroll: true });
 }
 
-export function meter(label: string, value: number, max: number): Element {
+export function meter(label: string, value: number, max: number, high = 0.75 * max): Element {
   return h("meter", {
     "aria-label": label,
     value,
     max: max || 1,
-    low: 0.75 * max,
-    high: 0.9 * max,
+    low: high,
+    high: (high + max) / 2,
     optimum: 0,
   });
 }

@@ -1,7 +1,7 @@
 /** The state of the gateway, its peers and its captures. */
 
 import type { Capture, Peer, Station, Status } from "../view/types.js";
-import { count, duration, peerCalls } from "../view/words.js";
+import { count, duration, HIGH_LOAD, peerCalls } from "../view/words.js";
 import { h, meter, type Child } from "./dom.js";
 
 const TONES = { up: "good", down: "bad", unknown: "idle" };
@@ -51,13 +51,13 @@ function peerLine(peer: Peer): Element {
 }
 
 function stationLines({ name, channels }: Station): Element[] {
-  return channels.map(({ number, use, state, up }) =>
+  return channels.map(({ number, use, state, up, problem }) =>
     h(
       "li",
       {},
       h("b", {}, `${name} ${number}`),
       h("span.muted", {}, use),
-      up ? chip("good", state) : chip("bad", "no RTP"),
+      up ? chip(problem === null ? "good" : "warn", state) : chip("bad", "no RTP"),
     ),
   );
 }
@@ -84,7 +84,7 @@ export function overview({ calls, modems, workers, mscs, trunks, stations }: Sta
     tile(
       "Media load",
       headline(`${Math.round(100 * load)} %`, count(workers.running.length, "worker") + died),
-      meter("Load of the busiest worker", load, 1),
+      meter("Load of the busiest worker", load, 1, HIGH_LOAD),
     ),
     (mscs.length > 0 || stations.length === 0) && lines("MSC", mscs.map(peerLine)),
     stations.length > 0 && lines("NMT channels", stations.flatMap(stationLines)),

@@ -44,7 +44,7 @@ export interface Status {
   };
   readonly modems: { readonly inUse: number; readonly size: number };
   readonly workers: {
-    readonly running: readonly { readonly calls: number; readonly load: number }[];
+    readonly running: readonly { readonly calls: number; readonly load: number; readonly lateMs: number }[];
     readonly deaths: number;
   };
   readonly mscs: readonly Peer[];

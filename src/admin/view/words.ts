@@ -28,6 +28,9 @@ export function offset(from: string, to: string): string {
   return `${(Math.max(0, Date.parse(to) - Date.parse(from)) / 1000).toFixed(2)} s`;
 }
 
+/** A worker's load counts as high from a little below where calls are refused. */
+export const HIGH_LOAD = 0.65;
+
 export function peerCalls({ calls, maxCalls }: Peer): string {
   return maxCalls === null ? count(calls, "call") : `${calls} of ${count(maxCalls, "call")}`;
 }
