@@ -9,8 +9,8 @@ import { byRoom, congestionOf, WorkerGauge } from "../../src/media/load.js";
 /** A worker on simulated time. A call takes `callMs` of each tick, and less before it is started. */
 function worker(callMs) {
   const [gauge, calls, started] = [new WorkerGauge(), new Set(), new Set()];
-  const time = { now: 0, quotaMs: 0 };
-  const meter = new LoadMeter(gauge.figures, () => [time.quotaMs]);
+  const time = { now: 0, loopMs: 0, quotaMs: 0 };
+  const meter = new LoadMeter(gauge.figures, () => ({ ...time }));
   let next = 0;
   const self = {
     ...{ gauge, calls, meter },
@@ -35,11 +35,13 @@ function worker(callMs) {
       }
       return self;
     },
-    run(ms, { extraMs = 0, quotaShare = 0 } = {}) {
+    run(ms, { extraMs = 0, loopShare = 0, quotaShare = 0 } = {}) {
       for (const end = time.now + ms; time.now < end;) {
-        const work = 1 + extraMs + callMs * (started.size + 0.4 * (calls.size - started.size));
-        meter.ticked(time.now, time.now + work);
-        time.now += Math.max(20, work);
+        const work = callMs * (started.size + 0.4 * (calls.size - started.size));
+        const startedAt = time.now + 1 + extraMs;
+        meter.ticked(time.now, startedAt, startedAt + work);
+        time.now = Math.max(time.now + 20, startedAt + work);
+        time.loopMs += 20 * loopShare;
         time.quotaMs += 20 * quotaShare;
       }
       return self;
@@ -85,6 +87,12 @@ describe("admission by load", () => {
   test("a few calls are taken however busy the machine is", () => {
     const ours = worker(0.05).open(31).start().run(9000, { extraMs: 100 });
     expect([ours.gauge.load > 0.9, ours.refuses, ours.open().refuses]).toEqual([true, false, true]);
+  });
+
+  test("the work of many short set-ups counts as load, but not as the cost of each call that is up", () => {
+    const ours = worker(0.05).open(20).start().run(4000, { loopShare: 0.5 });
+    expect(ours.open(60).refuses).toBe(false);
+    expect(ours.run(4000, { loopShare: 0.8 }).refuses).toBe(true);
   });
 
   test("a quota that is nearly used up refuses calls while the worker is still on time", () => {

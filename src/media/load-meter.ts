@@ -13,15 +13,15 @@ const TIMER_SLACK_MS = 1.5;
 /** What a call costs before it is answered, as a share of what it will. */
 const SETTING_UP = 0.4;
 
-/** Milliseconds of work so far, as the event loop and the CPU quota count it. */
-export type WorkClock = () => readonly number[];
+/** Milliseconds of work so far, as the event loop and as the CPU quota count it. */
+export type WorkClock = () => { readonly loopMs: number; readonly quotaMs: number };
 
 function systemClock(): WorkClock {
   const cores = cpuQuota();
   return () => {
     // A quota gives no sign before it is used up, and then stops every thread.
     const { user, system } = cores < Infinity ? process.cpuUsage() : { user: 0, system: 0 };
-    return [performance.eventLoopUtilization().active, (user + system) / 1000 / cores];
+    return { loopMs: performance.eventLoopUtilization().active, quotaMs: (user + system) / 1000 / cores };
   };
 }
 
@@ -32,7 +32,7 @@ export class LoadMeter implements TickWatcher {
   private readonly running = new Set<string>();
   private periods = 0;
   private since = NaN;
-  private workBefore: readonly number[] = [];
+  private workBefore = { loopMs: 0, quotaMs: 0 };
   private dueMs = 0;
   private lateMs = 0;
 
@@ -47,15 +47,17 @@ export class LoadMeter implements TickWatcher {
     else if (type === "close" && !this.running.delete(call)) this.settingUp.delete(call);
   }
 
-  ticked(dueAt: number, endedAt: number): void {
+  ticked(dueAt: number, startedAt: number, endedAt: number): void {
     // Waiting for a core counts, since it is no more free time than working is.
-    this.dueMs += Math.max(0, endedAt - dueAt - TIMER_SLACK_MS);
+    this.dueMs += Math.max(0, startedAt - dueAt - TIMER_SLACK_MS) + endedAt - startedAt;
     this.lateMs = Math.max(this.lateMs, endedAt - dueAt);
     if (endedAt - this.since < PERIOD_MS) return;
     const work = this.clock();
     if (!Number.isNaN(this.since)) {
-      const busyMs = Math.max(this.dueMs, ...work.map((ms, i) => ms - this.workBefore[i]!));
-      this.publish(FIGURE.load, Math.min(1, busyMs / (endedAt - this.since)));
+      const share = (ms: number): number => Math.min(1, ms / (endedAt - this.since));
+      const callLoad = share(Math.max(this.dueMs, work.quotaMs - this.workBefore.quotaMs));
+      this.publish(FIGURE.callLoad, callLoad);
+      this.publish(FIGURE.load, Math.max(callLoad, share(work.loopMs - this.workBefore.loopMs)));
       this.publish(FIGURE.lateMs, this.lateMs);
       this.publish(FIGURE.calls, this.running.size + SETTING_UP * this.settingUp.size);
       this.periods++;

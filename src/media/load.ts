@@ -2,8 +2,11 @@
 
 import { CAUSE, type Cause } from "../../codecs/cause.js";
 
-/** The places of a worker's figures in the memory that it shares. `calls` are those that caused the load. */
-export const FIGURE = { load: 0, lateMs: 1, calls: 2 } as const;
+/**
+ * The places of a worker's figures in the memory that it shares. `callLoad` is the part of the load that grows
+ * with the calls that are up, and not with the rate of set-ups. `calls` are those that caused it.
+ */
+export const FIGURE = { load: 0, lateMs: 1, callLoad: 2, calls: 3 } as const;
 
 /** The rest is for catching up after a stall, and for calls that retrain or begin to compress. */
 const HIGHEST_LOAD = 0.75;
@@ -37,7 +40,7 @@ export class WorkerGauge {
   full(calls: number): boolean {
     const measured = this.figures[FIGURE.calls]!;
     const guessed = Math.max(0, GUESS.calls - measured);
-    const each = (this.load + GUESS.load * guessed) / (measured + guessed);
+    const each = (this.figures[FIGURE.callLoad]! + GUESS.load * guessed) / (measured + guessed);
     return this.load + each * (calls + 1 - measured) > HIGHEST_LOAD || this.lateMs > LATEST_MS;
   }
 }

@@ -19,7 +19,7 @@ export interface Ticked {
 }
 
 export interface TickWatcher {
-  ticked(dueAt: number, endedAt: number): void;
+  ticked(dueAt: number, startedAt: number, endedAt: number): void;
   /** The last member has left. */
   rested(): void;
 }
@@ -58,7 +58,7 @@ export class Ticker {
     }
     if (this.due.size === 0) return;
     const endedAt = performance.now();
-    this.watcher?.ticked(dueAt, endedAt);
+    this.watcher?.ticked(dueAt, now, endedAt);
     this.wakeAt(Math.ceil(earliest / GRID_MS) * GRID_MS, endedAt);
   };
 
