@@ -63,7 +63,7 @@ export class Bridge {
       delivered: delivered - unconfirmed,
       undelivered: length + overflowed + unconfirmed,
       parityErrors,
-      leg: leg.report(),
+      leg: { ...leg.report(), ...(!this.circuit[side].fromParty.established && { synchronised: "no" }) },
     };
   }
 }
