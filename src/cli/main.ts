@@ -9,6 +9,7 @@ import { addCaptureCommand } from "./capture-options.js";
 import type { DecodeOptions } from "./decode/options.js";
 import { SIGNALS } from "./decode/signals.js";
 import type { DialOptions } from "./dial-options.js";
+import { addNmtCommand } from "./nmt.js";
 import { bearerOption, formatOption, portOption } from "./options.js";
 
 const { version } = createRequire(import.meta.url)("#package") as { version: string };
@@ -36,6 +37,7 @@ program
 
 addApiCommands(program);
 addCaptureCommand(program);
+addNmtCommand(program);
 
 program
   .command("demo")
