@@ -21,8 +21,12 @@ import {
 } from "./support.js";
 import { openTrunk } from "./trunk.js";
 
-function openConnection(port) {
-  const end = { socket: connect(port, "127.0.0.1"), received: Buffer.alloc(0), error: undefined };
+function openConnection(port, localAddress = "127.0.0.1") {
+  const end = {
+    socket: connect({ port, host: "127.0.0.1", localAddress }),
+    received: Buffer.alloc(0),
+    error: undefined,
+  };
   end.socket.on("data", (data) => (end.received = Buffer.concat([end.received, data])));
   end.socket.on("error", ({ code }) => (end.error = code));
   atEnd(() => void end.socket.destroy());
@@ -169,7 +173,7 @@ describe.concurrent("SIGHUP during traffic", () => {
       ...config,
       ...{ media: { workers: 3 }, rtp: { ...config.rtp, address: "127.0.0.2" } },
       trunks: { added: { peer: phone.peer } },
-      numbers: [numberOn("2001", opening)],
+      numbers: [{ ...numberOn("2001", opening), allow: "127.0.0.0/30" }],
       subscribers: [{ mobile: "2001", services: "bs26" }],
       log: { level: "debug" },
     });
@@ -177,6 +181,9 @@ describe.concurrent("SIGHUP during traffic", () => {
     expect(await isOpen(closing)).toBe(false);
     await until(() => waiting.socket.closed);
     expect((await gateway.recordTo("2000")).reason).toMatch(/closed by a reload/);
+    const stranger = openConnection(opening, "127.0.0.9");
+    await gateway.logged(/Connections from 127\.0\.0\.9 for 2001 are refused/);
+    await until(() => stranger.socket.closed);
     const second = await poll("2001", opening);
     const barred = await msc.dial("7000");
     expect(await barred.ended()).toBe(57);

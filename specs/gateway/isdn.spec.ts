@@ -150,7 +150,7 @@ describe.concurrent("09.07 10.2.2: from a trunk to a mobile", () => {
     ["an unknown number", "999", ["CLEARMODE"], [], "404", 1],
     ["a compressing codec", "30060", ["G729"], [], "488", 65],
     ["a digital bearer on G.711", "30070", ["PCMA"], ["X-ISDN-Bearer: 8890"], "488", 65],
-    ["a header that is not hex", "30080", ["CLEARMODE"], ["X-ISDN-Bearer: 889"], "500", 96],
+    ["a header that is not hex", "30080", ["CLEARMODE"], ["X-ISDN-Bearer: 889"], "400", 96],
     ["fax", "3300", ["PCMA"], ["X-ISDN-Bearer: 9090a3;hlc=9184"], "488", 65],
     ["a name in place of a number", "33x", ["CLEARMODE"], [], "484", 28],
   ])("%s is refused, and no mobile is paged", async (_, called, codecs, headers, kind, cause) => {

@@ -5,7 +5,7 @@ import * as t from "io-ts";
 import { SERVICE_NAMES } from "../core/negotiation/subscription.js";
 import { isPattern } from "../core/routing/find-route.js";
 import type { SipAddress, SipPeer } from "../core/routing/route.js";
-import { mediaAddress, portRange, tcpListener } from "./addresses.js";
+import { mediaAddress, portRange, subnet, tcpListener } from "./addresses.js";
 import { adminListener, adminToken, DEFAULT_ADMIN_LISTENER } from "./admin-keys.js";
 import type { Config } from "./config.js";
 import {
@@ -107,10 +107,12 @@ export function configKeys(input: unknown, folder: string) {
     bearer: optional(scalar(storedBearer)),
     via: optional(scalar(nameIn("mobile.peers", peerNames))),
     listen: optional(scalar(tcpListener)),
+    allow: optional(oneOrList(scalar(subnet))),
     calling: optional(scalar(telephoneNumber)),
     ...treatment,
   });
-  const number = withRule(numberKeys, "listen", ({ called, bearer, listen }) => {
+  const number = withRule(numberKeys, "listen", ({ called, bearer, listen, allow }) => {
+    if (allow && !listen) return "expected this key, which allow needs";
     if (listen && isPattern(called))
       return "expected this key only with a single number, found it with a pattern";
     return listen && bearer?.bearers.some(({ transfer }) => transfer === "speech")

@@ -8,6 +8,7 @@ import type { Endpoint, PartyListener, Setup, SetupHandler } from "../core/call/
 import { hostAndPort } from "../core/routing/find-route.js";
 import type { MobileNumber } from "../core/routing/route.js";
 import { lastError, libc } from "./libc.js";
+import { within } from "./subnets.js";
 
 /** A mobile takes one call at a time, so further connections wait their turn. */
 const MAX_WAITING = 16;
@@ -17,6 +18,8 @@ const PAUSE_MS = 1000;
 /** Time for a probe of the port to close again. */
 const SETTLE_MS = 100;
 const WATCH_MS = 200;
+/** Each refused address is logged once, until this many have been. */
+const MAX_WARNINGS = 16;
 
 const F_DUPFD_CLOEXEC = 1030;
 const MSG_PEEK_DONTWAIT = 0x2 | 0x40;
@@ -46,6 +49,7 @@ export class NumberPort {
   where = "";
 
   private readonly waiting: Connection[] = [];
+  private readonly warned = new Set<string>();
   private calling = false;
   private pause: NodeJS.Timeout | undefined;
   /** Until then, connections only wait: the configuration that names the port may yet be refused. */
@@ -85,6 +89,9 @@ export class NumberPort {
     // Their data is meant for the mobile that had the port.
     if (another) this.turnAllAway("its port was given to another number");
     this.number = number;
+    this.warned.clear();
+    for (const connection of this.waiting.filter(({ peer }) => !this.admits(peer.address)))
+      this.turnAway(connection, CAUSE.callRejected, "a reload has barred its address");
     if (another || !this.serving) this.log.info(`Calls to ${number.called} are taken on ${this.where}`);
     this.serving = true;
     if (this.waiting.length > 0 && !this.calling && !this.pause) this.nextIn(SETTLE_MS);
@@ -105,8 +112,24 @@ export class NumberPort {
     for (const connection of [...this.waiting]) this.turnAway(connection, CAUSE.temporaryFailure, why);
   }
 
+  private admits(address: string): boolean {
+    const { called, allow } = this.number;
+    if (!allow || within(allow)(address)) return true;
+    if (this.warned.size < MAX_WARNINGS && !this.warned.has(address)) {
+      this.warned.add(address);
+      this.log.warn(
+        `Connections from ${address} for ${called} are refused: it is not in the number's allow.`,
+      );
+    }
+    return false;
+  }
+
   private accept(socket: Socket): void {
     const peer = { address: socket.remoteAddress ?? "", port: socket.remotePort ?? 0 };
+    if (!this.admits(peer.address)) {
+      socket.destroy();
+      return;
+    }
     const descriptor = takeDescriptor(socket);
     const timer = setTimeout(
       () => this.turnAway(connection, CAUSE.userBusy, `the mobile was busy for ${LONGEST_WAIT_MS / 1000} s`),

@@ -4,7 +4,7 @@ import type { DataBearer, GsmCompatibility } from "../../../codecs/bearer.js";
 import type { CharacterFormat } from "../../../codecs/character-format.js";
 import type { Codec, Endpoint } from "../call/party.js";
 import type { Subscription } from "../negotiation/subscription.js";
-import type { PeerOptions, SipAddress } from "./peer-options.js";
+import type { PeerOptions, SipAddress, Subnet } from "./peer-options.js";
 import type { Weighted } from "./weighted.js";
 
 export type { SipAddress };
@@ -89,6 +89,8 @@ export interface MobileNumber extends Treatment {
   /** A TCP port on which each connection calls the mobile, from the number `calling`. */
   readonly listen?: Endpoint;
   readonly calling?: string;
+  /** Who may connect to it. Without this, anyone. */
+  readonly allow?: readonly Subnet[];
 }
 
 export interface Subscriber {

@@ -125,5 +125,6 @@ export function presentCaller(
     ...(kind === "trunk" ? fromTrunk(call, peer) : fromMsc(call, peer)),
     ...(beyondLimit && { fault: full }),
   };
+  call.malformed = setup.fault?.value === CAUSE.invalidMandatoryInformation;
   return onSetup(setup, new SipCaller(call, kind === "trunk" ? peer.codecs : []));
 }

@@ -42,6 +42,8 @@ export interface IncomingCall extends Party, Parties {
   readonly offer: readonly RemoteMedia[];
   /** Whole lines, for every response from now on but a refusal. */
   responseHeaders: string[];
+  /** The INVITE itself is at fault. A 5xx would have the caller try it on other nodes, in vain. */
+  malformed: boolean;
   beyondLimit(): boolean;
   /** `name` is the subject of sentences. An MSC's re-INVITE may be a MODIFY. */
   describePeer(name: string, isMsc: boolean): void;
@@ -66,6 +68,7 @@ export class AnsweringCall extends Call implements IncomingCall {
   readonly sdp: string;
   offer: readonly RemoteMedia[] = [];
   responseHeaders: string[] = [];
+  malformed = false;
 
   private readonly request: SipRequest;
   private readonly provisionals: Provisionals;
@@ -167,7 +170,7 @@ export class AnsweringCall extends Call implements IncomingCall {
 
   protected release(cause: Cause): void {
     if (this.confirmed) this.confirmed.hangUp(cause);
-    else this.refuse(statusOfCause(cause.value), cause.value);
+    else this.refuse(this.malformed ? 400 : statusOfCause(cause.value), cause.value);
   }
 
   private get answerDue(): boolean {

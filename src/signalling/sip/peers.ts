@@ -1,12 +1,12 @@
 /** Tells which trunk or MSC a call comes from. Nobody else may place one. */
 
-import { BlockList, isIPv6 } from "node:net";
 import type { Logger } from "pino";
 import { hostPort } from "../../../codecs/sip/address.js";
 import type { SipRequest } from "../../../codecs/sip/message.js";
 import { numberOf } from "../../../codecs/sip/number.js";
 import type { Reply } from "../../../codecs/sip/response.js";
 import type { SipPeer, Trunk } from "../../core/routing/route.js";
+import { within } from "../subnets.js";
 import { Challenger, credentialsIn } from "./challenger.js";
 import { Guesses } from "./guesses.js";
 import { LIMITS } from "./limits.js";
@@ -22,25 +22,21 @@ const MAX_WARNINGS = 256;
 export type KnownPeer =
   { readonly kind: "trunk"; readonly peer: Trunk } | { readonly kind: "msc"; readonly peer: SipPeer };
 
-const familyOf = (address: string): "ipv4" | "ipv6" => (isIPv6(address) ? "ipv6" : "ipv4");
-
 class Entry {
   /** The ports at each of its addresses. */
   hops = new Map<string, number[]>();
-  private readonly allowed: BlockList | undefined;
+  private readonly allowed: ((address: string) => boolean) | undefined;
   private credit: number;
   private creditedAt = performance.now();
 
   constructor(readonly known: KnownPeer) {
     const { allow, callRate = LIMITS.callRate } = known.peer;
-    this.allowed = allow && new BlockList();
-    for (const { address, prefix } of allow ?? [])
-      this.allowed?.addSubnet(address, prefix, familyOf(address));
+    this.allowed = allow && within(allow);
     this.credit = callRate;
   }
 
   owns(address: string): boolean {
-    return this.hops.has(address) || (this.allowed?.check(address, familyOf(address)) ?? false);
+    return this.hops.has(address) || (this.allowed?.(address) ?? false);
   }
 
   /** Whether a call from there could be this peer's. */
