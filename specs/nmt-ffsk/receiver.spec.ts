@@ -148,13 +148,22 @@ describe("the FFSK receiver", () => {
     }
   });
 
+  it("4.7.2: takes a call acknowledgement of any greater length", () => {
+    for (let length = 132; length <= 166; length++) {
+      const { digits } = hear(ffsk([frameBits("68816667A45A0000").subarray(0, length)]), { seed: length, snrDb: 15 });
+      expect(digits).toEqual(["68816667A45A0000"]);
+    }
+  });
+
   it("reads the 13th digit of NMT-900's frame 11b", () => {
     const { frames } = hear(ffsk([frameBits("C67F64A349A6B000").subarray(0, 26 + 114)]), { snrDb: 8 });
     expect(frames).toMatchObject([{ digits: "C67F64A349A6B000", shortened: true }]);
   });
 
-  it("4.7.2: does not take a digit frame that is cut short for a shortened frame", () => {
+  it("4.7.2: does not take a digit frame or a repeated seizure that is cut short for a shortened frame", () => {
     expect(hear(ffsk([frameBits("694769A926500444").subarray(0, 136)])).frames).toEqual([]);
+    const seizure = frameBits("694169A926528A76");
+    expect(hear(ffsk([seizure, seizure.subarray(0, 136)])).digits).toEqual(["694169A926528A76"]);
   });
 
   it("loses frames in heavy noise and fades, but gives no wrong one", () => {

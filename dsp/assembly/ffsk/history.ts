@@ -1,86 +1,70 @@
 // The last quarter second of the line, and the matched filter, which can be read at any instant of it.
 
-import { add, addressOf, Floats, get4, mul, set, sumsOfLanes } from "../common/vector";
+import { mul, splat } from "../common/vector";
 import { BIT, CENTRE_RADIANS, THIRDS } from "./signal";
 
 const SIZE: i32 = 2048;
 const TAPS: i32 = 16;
 /** The filter reads this many samples beyond the instant asked for. */
 export const LOOK_AHEAD: i32 = TAPS / 2;
+/** A tap of 1. The taps' sizes add up to less than 2, so no sum overflows. */
+const ONE: f64 = 32768;
 
-/** Half a cosine over two bits, at the centre frequency. For each third: the real taps, then the imaginary. */
-const FILTER: Floats = new StaticArray<f32>(THIRDS * 2 * TAPS);
+/** Half a cosine over two bits, at the centre frequency. For each third: 16 real taps, then 16 imaginary. */
+const FILTER: usize = memory.data(THIRDS * 4 * TAPS, 16);
 for (let third = 0; third < THIRDS; third++) {
   for (let i = 0; i < TAPS; i++) {
     const t = <f64>((i + 1 - LOOK_AHEAD) * THIRDS - third);
-    const weight = Math.abs(t) < BIT ? (Math.cos((Math.PI * t) / (2 * BIT)) * 2 * THIRDS) / BIT : 0;
-    set(FILTER, third * 2 * TAPS + i, <f32>(weight * Math.cos(CENTRE_RADIANS * t)));
-    set(FILTER, third * 2 * TAPS + TAPS + i, <f32>(-weight * Math.sin(CENTRE_RADIANS * t)));
+    const weight = Math.abs(t) < BIT ? (ONE * Math.cos((Math.PI * t) / (2 * BIT)) * 2 * THIRDS) / BIT : 0;
+    const at = FILTER + <usize>(third * 4 * TAPS + 2 * i);
+    store<i16>(at, <i16>Math.round(weight * Math.cos(CENTRE_RADIANS * t)));
+    store<i16>(at + 2 * TAPS, <i16>Math.round(-weight * Math.sin(CENTRE_RADIANS * t)));
   }
 }
 
-/** Whole rings added to a time, so that one just before the beginning is not negative. */
+/** A whole ring, added to a time so that one just before the beginning is not negative. */
 const ORIGIN: i64 = SIZE * THIRDS;
 
 export class History {
   /** Samples so far. */
   count: i64 = 0;
   /** The start of the ring is repeated behind its end, so that the filter never wraps. */
-  private readonly ring: Floats = new StaticArray<f32>(SIZE + TAPS);
-
-  /** Returns the greatest magnitude among the samples. */
-  append(samples: usize, count: i32): i32 {
-    const ring = this.ring;
-    let at = (<i32>this.count) & (SIZE - 1);
-    let peaks = i16x8.splat(0);
-    let peak = 0;
-    for (let i = 0; i < count; at &= SIZE - 1) {
-      if (i + 8 <= count && at + 8 <= SIZE) {
-        const eight = v128.load(samples + <usize>i * 2);
-        peaks = i16x8.max_u(peaks, i16x8.abs(eight));
-        v128.store(addressOf(ring, at), f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_s(eight)));
-        v128.store(addressOf(ring, at + 4), f32x4.convert_i32x4_s(i32x4.extend_high_i16x8_s(eight)));
-        i += 8;
-        at += 8;
-      } else {
-        const sample = <i32>load<i16>(samples + <usize>(2 * i++));
-        peak = max(peak, abs(sample));
-        set(ring, at++, <f32>sample);
-      }
-    }
-    memory.copy(addressOf(ring, SIZE), addressOf(ring, 0), TAPS * 4);
-    this.count += count;
-    peaks = i16x8.max_u(peaks, v128.shuffle<i64>(peaks, peaks, 1, 0));
-    peaks = i16x8.max_u(peaks, v128.shuffle<i32>(peaks, peaks, 1, 0, 3, 2));
-    return max(peak, max(<i32>i16x8.extract_lane_u(peaks, 0), <i32>i16x8.extract_lane_u(peaks, 1)));
-  }
+  private readonly ring: StaticArray<i16> = new StaticArray<i16>(SIZE + TAPS);
 
   /** A time in thirds as a small number that means the same to `filter`. */
   static place(time: i64): i32 {
     return <i32>(time % ORIGIN) + <i32>ORIGIN;
   }
 
-  /** The filter's output at two places, as real, real, imaginary, imaginary. A symbol's size is the wave's peak. */
-  filter(first: i32, second: i32): v128 {
-    const a = <u32>first / <u32>THIRDS;
-    const b = <u32>second / <u32>THIRDS;
-    const tapsA = (first - <i32>a * THIRDS) * 2 * TAPS;
-    const tapsB = (second - <i32>b * THIRDS) * 2 * TAPS;
-    const atA = (<i32>a + 1 - LOOK_AHEAD) & (SIZE - 1);
-    const atB = (<i32>b + 1 - LOOK_AHEAD) & (SIZE - 1);
-    const ring = this.ring;
-    return sumsOfLanes(
-      dot(ring, atA, tapsA),
-      dot(ring, atB, tapsB),
-      dot(ring, atA, tapsA + TAPS),
-      dot(ring, atB, tapsB + TAPS),
-    );
+  append(samples: usize, count: i32): void {
+    const ring = changetype<usize>(this.ring);
+    const at = <i32>this.count & (SIZE - 1);
+    const first = min(count, SIZE - at);
+    memory.copy(ring + <usize>at * 2, samples, <usize>first * 2);
+    if (first < count) memory.copy(ring, samples + <usize>first * 2, <usize>(count - first) * 2);
+    if (first < count || at < TAPS) memory.copy(ring + 2 * SIZE, ring, 2 * TAPS);
+    this.count += count;
   }
-}
 
-function dot(ring: Floats, at: i32, taps: i32): v128 {
-  return add(
-    add(mul(get4(ring, at), get4(FILTER, taps)), mul(get4(ring, at + 4), get4(FILTER, taps + 4))),
-    add(mul(get4(ring, at + 8), get4(FILTER, taps + 8)), mul(get4(ring, at + 12), get4(FILTER, taps + 12))),
-  );
+  /** The filter's output at two places, as real, imaginary, real, imaginary. A symbol's size is the wave's peak. */
+  @inline
+  filter(first: i32, second: i32): v128 {
+    const a = this.halves(first);
+    const b = this.halves(second);
+    const sums = i32x4.add(v128.shuffle<i32>(a, b, 0, 1, 4, 5), v128.shuffle<i32>(a, b, 2, 3, 6, 7));
+    return mul(f32x4.convert_i32x4_s(sums), splat(<f32>(1 / ONE)));
+  }
+
+  /** Two parts of the output at one place, each real and imaginary. */
+  @inline
+  private halves(place: u32): v128 {
+    const sample = place / THIRDS;
+    const taps = FILTER + (place - sample * THIRDS) * (4 * TAPS);
+    const at = changetype<usize>(this.ring) + ((sample + 1 - LOOK_AHEAD) & (SIZE - 1)) * 2;
+    const early = v128.load(at);
+    const late = v128.load(at, 16);
+    const re = i32x4.add(i32x4.dot_i16x8_s(early, v128.load(taps)), i32x4.dot_i16x8_s(late, v128.load(taps, 16)));
+    const im = i32x4.add(i32x4.dot_i16x8_s(early, v128.load(taps, 32)), i32x4.dot_i16x8_s(late, v128.load(taps, 48)));
+    return i32x4.add(v128.shuffle<i32>(re, im, 0, 4, 1, 5), v128.shuffle<i32>(re, im, 2, 6, 3, 7));
+  }
 }

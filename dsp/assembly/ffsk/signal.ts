@@ -10,10 +10,5 @@ export const BIT: i32 = 20;
 /** What the centre frequency turns in one third. */
 export const CENTRE_RADIANS: f64 = Math.PI / 8;
 
-/**
- * The matched filter gives a symbol's sign times 1 + jq. This is q, from the bits before and after it, each
- * as +1 for a zero, -1 for a one, or 0 if it is not known.
- */
-export function quadrature(before: f32, after: f32): f32 {
-  return (after - before) * <f32>(1 / Math.PI);
-}
+/** Beside a symbol's sign, the matched filter gives j times this, times the sign before less the sign after. */
+export const QUADRATURE: f32 = <f32>(1 / Math.PI);

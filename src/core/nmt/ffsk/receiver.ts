@@ -61,6 +61,7 @@ export class FfskReceiver {
   /** Where the second group of the last acknowledgement is due, and its label. */
   private repeat = -Infinity;
   private repeatLabel = 0;
+  private lastDigits = "";
   private synced = -Infinity;
   private closed = false;
 
@@ -158,6 +159,9 @@ export class FfskReceiver {
     }
     const { digits, corrected, bits } = reading;
     const shortened = bits < FRAME_BITS;
+    // In a run of frames to or from one mobile, it is rather a whole frame whose end has faded.
+    if (shortened && expected && this.lastDigits.startsWith(digits.slice(0, 11))) return;
+    this.lastDigits = digits;
     this.taken = time + bits * BIT + Math.round(modem.lateness(bits));
     this.split(time);
     if (!shortened) candidates.add("frame", this.taken, FRAME_BITS, 0);

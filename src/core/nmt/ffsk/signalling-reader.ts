@@ -38,8 +38,9 @@ const MOST_COST = 30;
 /** In symbols likely to be wrong: a signal that leaves no doubt, and one not worth decoding. */
 const CLEAR = 0.05;
 const HOPELESS = 10;
-/** The last symbols, which tell whether the signal has ended early. */
+/** A whole frame needs some signal in its tail. A shortened one has none in its last symbols. */
 const TAIL = 16;
+const LAST_SYMBOLS = 6;
 /** Noise alone gives ratios below this. */
 const NOISE_RATIO = 5;
 /** The prefixes of the frames that are sent shortened: 10a, and NMT-900's 10d and 11b. */
@@ -133,9 +134,9 @@ export function readSignalling(
       (distance(header, 0, DOTTING) + syncErrors <= 2 ||
         (syncErrors === 0 && differsByBursts(header, DOTTING, DOTTING.length)));
 
-  const tail = meanSize(ratios, FRAME_BITS - TAIL, TAIL);
-  const faded = tail < meanSize(ratios, HEADER_BITS, SHORT_CODED_BITS) / 4;
-  if (!faded || tail > NOISE_RATIO) {
+  const weak = meanSize(ratios, HEADER_BITS, SHORT_CODED_BITS) / 4;
+  const faded = meanSize(ratios, FRAME_BITS - LAST_SYMBOLS, LAST_SYMBOLS) < weak;
+  if (meanSize(ratios, FRAME_BITS - TAIL, TAIL) > Math.min(weak, NOISE_RATIO)) {
     const corrected = decode(ratios, CODED_BITS, trusted ? CODED_BITS : expected ? BURST_BITS : 0);
     const endCorrected = distance(coded, 0, recoded, CODED_BITS - OPENING_BITS) < corrected;
     if (interrupted && corrected > 0) return undefined;
@@ -150,7 +151,7 @@ function readShortened(modem: FfskDemodulator, time: number, extra: number): Rea
   const count = SHORT_CODED_BITS + 2 * extra;
   const bits = HEADER_BITS + count;
   const ratios = modem.demodulate(time, bits, bits);
-  if (meanSize(ratios, bits - 6, 6) < meanSize(ratios, HEADER_BITS, count) / 4) return undefined;
+  if (meanSize(ratios, bits - LAST_SYMBOLS, LAST_SYMBOLS) < meanSize(ratios, HEADER_BITS, count) / 4) return undefined;
   const corrected = decode(ratios, count, count);
   const digits = digitsOf(message.fill(0, SHORT_MESSAGE_BITS + extra));
   return corrected >= 0 && SHORTENED_PREFIXES.includes(digits[3]!)
