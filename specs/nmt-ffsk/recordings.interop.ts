@@ -1,12 +1,13 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { encodeG711 } from "../../codecs/g711.js";
+import { decodeG711, encodeG711 } from "../../codecs/g711.js";
 import { frameBits } from "../../codecs/nmt/code.js";
 import { dmsBits } from "../../codecs/nmt/dms.js";
 import { readWav } from "../../codecs/wav.js";
 import { decodeNmt } from "../../src/cli/decode/nmt.js";
 import { SIGNALS } from "../../src/cli/decode/signals.js";
 import { AudioLine } from "../../src/sim/audio-line.js";
+import { sharedFiles } from "../recordings/tools.js";
 import { iwf } from "../support/iwf.js";
 import { sharedData } from "../support/shared.js";
 import { hear } from "./signals.js";
@@ -65,4 +66,13 @@ describe.each(named(/^(nmt|dms)/))("$file", ({ file, frames, payload_hex: payloa
 
 test.each(named(/^mpt/))("finds no frame in $file, which has the same modulation", ({ file }) => {
   expect(hear(samplesOf(file))).toMatchObject({ frames: [], dms: [] });
+});
+
+test("finds no frame in the recordings of other modems", () => {
+  for (const file of ["modems", "smartlink"].flatMap((folder) => sharedFiles(folder, ".alaw"))) {
+    const octets = readFileSync(file);
+    const samples = new Int16Array(octets.length);
+    decodeG711("PCMA", octets, samples);
+    expect(hear(samples), file).toMatchObject({ frames: [], dms: [] });
+  }
 });

@@ -111,7 +111,7 @@ function decode(ratios: Float32Array, count: number, mostBurstErrors: number): n
   const agreed = bursts && distance(message, 0, softMessage) === 0;
   // A fade can pass for a weak signal, so both limits also go by the good part of the frame.
   const size = meanSize(ratios, HEADER_BITS, count);
-  if (margin < Math.max(count === CODED_BITS ? LEAST_MARGIN : LEAST_SHORT_MARGIN, 0.4 * size)) return -1;
+  if (margin < Math.max(count > SHORT_CODED_BITS ? LEAST_MARGIN : LEAST_SHORT_MARGIN, 0.4 * size)) return -1;
   if (cost > Math.max(MOST_COST, 0.6 * size) && !agreed) return -1;
   message.set(softMessage);
   return errorsOf(message, count);
@@ -151,7 +151,7 @@ function readShortened(modem: FfskDemodulator, time: number, extra: number): Rea
   const count = SHORT_CODED_BITS + 2 * extra;
   const bits = HEADER_BITS + count;
   const ratios = modem.demodulate(time, bits, bits);
-  if (meanSize(ratios, bits - LAST_SYMBOLS, LAST_SYMBOLS) < meanSize(ratios, HEADER_BITS, count) / 4) return undefined;
+  if (meanSize(ratios, bits - LAST_SYMBOLS, LAST_SYMBOLS) < meanSize(ratios, HEADER_BITS, count) / (extra > 0 ? 2 : 4)) return undefined;
   const corrected = decode(ratios, count, count);
   const digits = digitsOf(message.fill(0, SHORT_MESSAGE_BITS + extra));
   return corrected >= 0 && SHORTENED_PREFIXES.includes(digits[3]!)
