@@ -39,7 +39,9 @@ const KINDS = {
 
 /** The audio of `bursts`, and where each starts. With `apart`, there are 40 to 80 ms between them. */
 function send(bursts, apart) {
-  const samples = new Int16Array(bursts.reduce((sum, { length }) => sum + 7 * length + (apart ? 700 : 0), 2000));
+  const samples = new Int16Array(
+    bursts.reduce((sum, { length }) => sum + 7 * length + (apart ? 700 : 0), 2000),
+  );
   const starts = [];
   let readyAt = 400;
   const next = (at) => {
@@ -55,7 +57,8 @@ function send(bursts, apart) {
 }
 
 function play(receiver, samples) {
-  for (let at = 0; at + 160 <= samples.length; at += 160) receiver.receive(samples.subarray(at, at + 160), 160);
+  for (let at = 0; at + 160 <= samples.length; at += 160)
+    receiver.receive(samples.subarray(at, at + 160), 160);
 }
 
 /** A frame is right if it encodes to the burst that was being sent just before its end. */
@@ -84,7 +87,12 @@ function measureNoise(name, kind, apart, line = {}) {
   const delay = line.offsetHz ? 64 : 0;
   const points = [];
   for (let snr = -3; snr < 13 && !(points.at(-1)?.ber < TARGETS.at(-1)); snr++) {
-    const noisy = new AudioLine({ seed: snr + 10, sentDbm0: LEVEL_DBM0 + (line.gainDb ?? 0), snrDb: snr, law: "PCMA" });
+    const noisy = new AudioLine({
+      seed: snr + 10,
+      sentDbm0: LEVEL_DBM0 + (line.gainDb ?? 0),
+      snrDb: snr,
+      law: "PCMA",
+    });
     const { errors, wrong } = countErrors(bursts, starts, noisy.pass(shaped.subarray(delay)));
     console.log(`${name} at ${snr} dB: ${errors} of ${FRAMES} frames in error, ${wrong} given wrong`);
     points.push({ snr, errors, wrong, ber: errors / FRAMES });
@@ -145,10 +153,13 @@ function measureCpu() {
   const theirCpu = () => parseFloat(execFileSync(program, ["cpu", "V.23", `${CPU_BLOCKS}`], { input })) / 2;
 
   random = seededRandom(3);
-  const blocksOf = (samples) => Array.from({ length: 250 }, (_, n) => samples.subarray(160 * n, 160 * n + 160));
+  const blocksOf = (samples) =>
+    Array.from({ length: 250 }, (_, n) => samples.subarray(160 * n, 160 * n + 160));
   const loads = {
     "signalling both ways": { bursts: Array.from({ length: 200 }, KINDS.signalling) },
-    "DMS both ways": { bursts: Array.from({ length: 200 }, (_, i) => KINDS[i % 2 ? "data" : "acknowledgement"]()) },
+    "DMS both ways": {
+      bursts: Array.from({ length: 200 }, (_, i) => KINDS[i % 2 ? "data" : "acknowledgement"]()),
+    },
     "listening to speech": { audio: Array.from({ length: 10 }, () => blocksOf(other.speech(random))).flat() },
     idle: { audio: blocksOf(new AudioLine({ noiseDbm0: -60 }).pass(new Int16Array(40_000))) },
   };

@@ -6,7 +6,9 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 
-const benchmarks = readdirSync(import.meta.dirname).filter((name) => /^(v\d+(bis|ter)?|ffsk)\.js$/.test(name));
+const benchmarks = readdirSync(import.meta.dirname).filter((name) =>
+  /^(v\d+(bis|ter)?|ffsk)\.js$/.test(name),
+);
 for (const name of benchmarks.sort()) {
   const args = [join(import.meta.dirname, name), ...process.argv.slice(2)];
   if (spawnSync(process.execPath, args, { stdio: "inherit" }).status === 0) continue;

@@ -24,6 +24,18 @@ function exchange(a, b, line = {}, { length = 300, mask = 0xff } = {}) {
   return ms;
 }
 
+/** A responder whose link a scripted peer has opened. */
+function openLink() {
+  const [end, peer] = [new End("responder"), new Scripted()];
+  const run = join(end, peer);
+  peer.queue.push(...opening(8));
+  run(400);
+  peer.queue.push({ type: "RR", d: 0, n: 1 });
+  run(400);
+  peer.heard = [];
+  return { end, peer, run };
+}
+
 describe("a DMS leg", () => {
   it.each([7, 8])("carries %i-bit characters both ways, with no repeat on a clean line", (characterBits) => {
     const [a, b] = [new End("initiator", { characterBits }), new End("responder")];
@@ -130,13 +142,7 @@ describe("a DMS leg", () => {
   });
 
   it("answers every good frame, takes only the expected one, and ignores its own direction", () => {
-    const [end, peer] = [new End("responder"), new Scripted()];
-    const run = join(end, peer);
-    peer.queue.push(...opening(8));
-    run(400);
-    peer.queue.push({ type: "RR", d: 0, n: 1 });
-    run(400);
-    peer.heard = [];
+    const { end, peer, run } = openLink();
     peer.queue.push(dt(0, 3, [2]), dt(1, 2, [9]), dt(0, 2, [1]), dt(0, 2, [1]), dt(0, 3, [2]));
     run(1000);
     expect(names(peer.heard)).toBe("RR2 RR3 RR3 RR4");
@@ -144,13 +150,7 @@ describe("a DMS leg", () => {
   });
 
   it("sends a window of four, goes back, and recovers from a misread acknowledgement", () => {
-    const [end, peer] = [new End("responder"), new Scripted()];
-    const run = join(end, peer);
-    peer.queue.push(...opening(8));
-    run(400);
-    peer.queue.push({ type: "RR", d: 0, n: 1 });
-    run(400);
-    peer.heard = [];
+    const { end, peer, run } = openLink();
     end.send(Array(100).fill(1));
     run(700);
     expect(names(peer.heard)).toBe("DT1 DT2 DT3 DT4 DT1 DT2");

@@ -150,7 +150,10 @@ describe("the FFSK receiver", () => {
 
   it("4.7.2: takes a call acknowledgement of any greater length", () => {
     for (let length = 132; length <= 166; length++) {
-      const { digits } = hear(ffsk([frameBits("68816667A45A0000").subarray(0, length)]), { seed: length, snrDb: 15 });
+      const { digits } = hear(ffsk([frameBits("68816667A45A0000").subarray(0, length)]), {
+        seed: length,
+        snrDb: 15,
+      });
       expect(digits).toEqual(["68816667A45A0000"]);
     }
   });

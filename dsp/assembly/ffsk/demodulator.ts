@@ -70,7 +70,10 @@ function sample(history: History, offset: i32, re: Floats, im: Floats): void {
   for (let k = FIRST, last = end, place = origin; k < last; k += 2, place += 2 * BIT, fine += step) {
     const late = fine >> 16;
     const pair = history.filter(place + late, place + BIT + late);
-    const turned = add(mul(pair, splat(get(COSINES, late & 15))), mul(v128.shuffle<f32>(pair, f32x4.neg(pair), 1, 4, 3, 6), splat(get(COSINES, (late - 4) & 15))));
+    const turned = add(
+      mul(pair, splat(get(COSINES, late & 15))),
+      mul(v128.shuffle<f32>(pair, f32x4.neg(pair), 1, 4, 3, 6), splat(get(COSINES, (late - 4) & 15))),
+    );
     set4(re, k, v128.shuffle<f32>(turned, turned, 0, 2, 0, 2));
     set4(im, k, v128.shuffle<f32>(turned, turned, 1, 3, 1, 3));
   }

@@ -38,7 +38,7 @@ export class History {
 
   append(samples: usize, count: i32): void {
     const ring = changetype<usize>(this.ring);
-    const at = <i32>this.count & (SIZE - 1);
+    const at = (<i32>this.count) & (SIZE - 1);
     const first = min(count, SIZE - at);
     memory.copy(ring + <usize>at * 2, samples, <usize>first * 2);
     if (first < count) memory.copy(ring, samples + <usize>first * 2, <usize>(count - first) * 2);
@@ -63,8 +63,14 @@ export class History {
     const at = changetype<usize>(this.ring) + ((sample + 1 - LOOK_AHEAD) & (SIZE - 1)) * 2;
     const early = v128.load(at);
     const late = v128.load(at, 16);
-    const re = i32x4.add(i32x4.dot_i16x8_s(early, v128.load(taps)), i32x4.dot_i16x8_s(late, v128.load(taps, 16)));
-    const im = i32x4.add(i32x4.dot_i16x8_s(early, v128.load(taps, 32)), i32x4.dot_i16x8_s(late, v128.load(taps, 48)));
+    const re = i32x4.add(
+      i32x4.dot_i16x8_s(early, v128.load(taps)),
+      i32x4.dot_i16x8_s(late, v128.load(taps, 16)),
+    );
+    const im = i32x4.add(
+      i32x4.dot_i16x8_s(early, v128.load(taps, 32)),
+      i32x4.dot_i16x8_s(late, v128.load(taps, 48)),
+    );
     return i32x4.add(v128.shuffle<i32>(re, im, 0, 4, 1, 5), v128.shuffle<i32>(re, im, 2, 6, 3, 7));
   }
 }

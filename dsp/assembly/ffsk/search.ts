@@ -155,8 +155,10 @@ export class SyncSearch {
       energy = add(energy, energyAt(at));
       const time = this.time + (k - SYNC_BITS) * BIT;
       const least = mul(energy, splat(ROUGH_THRESHOLD * <f32>SYMBOLS));
-      if (v128.any_true(f32x4.gt(norm(this.signallingSum(8 * k), this.signallingSum(8 * k + 4)), least))) this.signalling.measure(8 * k, energy, time);
-      if (v128.any_true(f32x4.gt(norm(this.dmsSum(8 * k), this.dmsSum(8 * k + 4)), least))) this.dms.measure(8 * k, energy, time);
+      if (v128.any_true(f32x4.gt(norm(this.signallingSum(8 * k), this.signallingSum(8 * k + 4)), least)))
+        this.signalling.measure(8 * k, energy, time);
+      if (v128.any_true(f32x4.gt(norm(this.dmsSum(8 * k), this.dmsSum(8 * k + 4)), least)))
+        this.dms.measure(8 * k, energy, time);
       this.signalling.settle(time);
       this.dms.settle(time);
       energy = sub(energy, energyAt(8 * k));
@@ -170,14 +172,29 @@ export class SyncSearch {
   @inline
   private signallingSum(at: i32): v128 {
     const row = addressOf(OUTPUTS, at);
-    return sub(add(add(v128.load(row, 0), add(v128.load(row, 32), v128.load(row, 64))), add(add(v128.load(row, 96), v128.load(row, 160)), add(v128.load(row, 256), v128.load(row, 352)))), add(add(v128.load(row, 128), v128.load(row, 192)), add(v128.load(row, 224), add(v128.load(row, 288), v128.load(row, 320)))));
+    return sub(
+      add(
+        add(v128.load(row, 0), add(v128.load(row, 32), v128.load(row, 64))),
+        add(add(v128.load(row, 96), v128.load(row, 160)), add(v128.load(row, 256), v128.load(row, 352))),
+      ),
+      add(
+        add(v128.load(row, 128), v128.load(row, 192)),
+        add(v128.load(row, 224), add(v128.load(row, 288), v128.load(row, 320))),
+      ),
+    );
   }
 
   /** The symbols are + - + + - - + - + + + +. */
   @inline
   private dmsSum(at: i32): v128 {
     const row = addressOf(OUTPUTS, at);
-    return sub(add(add(add(v128.load(row, 0), v128.load(row, 64)), add(v128.load(row, 96), v128.load(row, 192))), add(add(v128.load(row, 256), v128.load(row, 288)), add(v128.load(row, 320), v128.load(row, 352)))), add(add(v128.load(row, 32), v128.load(row, 128)), add(v128.load(row, 160), v128.load(row, 224))));
+    return sub(
+      add(
+        add(add(v128.load(row, 0), v128.load(row, 64)), add(v128.load(row, 96), v128.load(row, 192))),
+        add(add(v128.load(row, 256), v128.load(row, 288)), add(v128.load(row, 320), v128.load(row, 352))),
+      ),
+      add(add(v128.load(row, 32), v128.load(row, 128)), add(v128.load(row, 160), v128.load(row, 224))),
+    );
   }
 }
 

@@ -151,7 +151,11 @@ function readShortened(modem: FfskDemodulator, time: number, extra: number): Rea
   const count = SHORT_CODED_BITS + 2 * extra;
   const bits = HEADER_BITS + count;
   const ratios = modem.demodulate(time, bits, bits);
-  if (meanSize(ratios, bits - LAST_SYMBOLS, LAST_SYMBOLS) < meanSize(ratios, HEADER_BITS, count) / (extra > 0 ? 2 : 4)) return undefined;
+  if (
+    meanSize(ratios, bits - LAST_SYMBOLS, LAST_SYMBOLS) <
+    meanSize(ratios, HEADER_BITS, count) / (extra > 0 ? 2 : 4)
+  )
+    return undefined;
   const corrected = decode(ratios, count, count);
   const digits = digitsOf(message.fill(0, SHORT_MESSAGE_BITS + extra));
   return corrected >= 0 && SHORTENED_PREFIXES.includes(digits[3]!)
