@@ -1,6 +1,6 @@
 // What the parts of the benchmark share: the CPU over a span of time, and the verdicts.
 import console from "node:console";
-import { monitorEventLoopDelay, performance } from "node:perf_hooks";
+import { performance } from "node:perf_hooks";
 import process from "node:process";
 import { setTimeout as sleep } from "node:timers/promises";
 import { CONGESTION, cpuUs } from "./rig.js";
@@ -9,9 +9,6 @@ import { CONGESTION, cpuUs } from "./rig.js";
 const SATURATED = 0.9;
 const RECORDS_SHOWN = 3;
 const LONG_STALL_MS = 250;
-
-const stalls = monitorEventLoopDelay({ resolution: 50 });
-stalls.enable();
 
 export const round = (value, digits = 0) => Number(value.toFixed(digits));
 export const sum = (values) => values.reduce((a, b) => a + b, 0);
@@ -56,10 +53,9 @@ export async function closeRig(rig, expected = []) {
   if (refused.length > 0)
     console.log(`${refused.length} set-ups were refused. The first: ${refused[0].reason}`);
   for (const record of odd.slice(0, RECORDS_SHOWN)) demand(false, JSON.stringify(record));
-  const stallMs = stalls.max / 1e6;
+  const stallMs = rig.stalls.max / 1e6;
   if (stallMs > LONG_STALL_MS)
     console.log(`The machine is busy: the driver once stood still for ${round(stallMs)} ms.`);
-  stalls.reset();
   return records;
 }
 

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
+import { monitorEventLoopDelay } from "node:perf_hooks";
 import process from "node:process";
 import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
@@ -38,6 +39,7 @@ export function cpuUs({ pid }) {
 
 export class Rig {
   calls = new Map();
+  stalls = monitorEventLoopDelay({ resolution: 50 });
   ticker = new Ticker();
   ports = new PortAllocator({ address: DRIVER, ports: { first: 10000, last: 19999 } });
   fail = (error) =>
@@ -84,6 +86,7 @@ export class Rig {
     this.gateway = start("iwf", "env", [probe, wrapper, run], ["ipc"]);
     await until(() => this.#msc || this.gateway.exitCode !== null, 60, "The gateway did not attach");
     if (!this.#msc) throw new Error(`The gateway did not start: ${this.gateway.log()}`);
+    this.stalls.enable();
     return this;
   }
 
@@ -117,16 +120,17 @@ export class Rig {
     );
   }
 
-  /** In bytes. The resident size is read first, as it is without a forced collection. */
+  /** In bytes. The resident size is read first, as it is without a forced collection. It leaves out the mapped program. */
   async weigh() {
     const status = readFileSync(`/proc/${this.gateway.pid}/status`, "ascii");
     this.gateway.send(this.workers);
     const [weights] = await once(this.gateway, "message");
-    return { rss: 1024 * /VmRSS:\s+(\d+)/.exec(status)[1], heap: weights.reduce((a, b) => a + b) };
+    return { rss: 1024 * /RssAnon:\s+(\d+)/.exec(status)[1], heap: weights.reduce((a, b) => a + b) };
   }
 
   /** Gives the records of the calls. */
   async close() {
+    this.stalls.disable();
     this.gateway.kill("SIGINT");
     await this.gateway.ended;
     for (const server of [this.#msc, ...this.servers]) await server.close();

@@ -78,15 +78,22 @@ describe("admission by load", () => {
   test("neither a stall nor a second of compiling refuses a call, but lasting lateness does", () => {
     const ours = worker(0.05).open(100).start().run(4000);
     expect(ours.run(1, { extraMs: 5000 }).refuses).toBe(false);
+    ours.run(4000);
     expect(ours.run(1000, { extraMs: 30 }).refuses).toBe(false);
     ours.run(4000);
     for (let i = 0; i < 20; i++) ours.run(1, { extraMs: 70 }).run(180);
     expect([ours.gauge.load < 0.6, ours.gauge.lateMs > 70, ours.refuses]).toEqual([true, true, true]);
   });
 
-  test("a few calls are taken however busy the machine is", () => {
-    const ours = worker(0.05).open(31).start().run(9000, { extraMs: 100 });
+  test("a few calls are taken on a busy machine", () => {
+    const ours = worker(0.05).open(39).start().run(9000, { extraMs: 100 });
     expect([ours.gauge.load > 0.9, ours.refuses, ours.open().refuses]).toEqual([true, false, true]);
+  });
+
+  test("a worker that hardly runs refuses from the eighth call on, after three of its ticks", () => {
+    const ours = worker(0.05).open(8).start().run(20);
+    expect([1, 2, 3].map(() => ours.run(1, { extraMs: 1000 }).refuses)).toEqual([false, false, true]);
+    expect(ours.close(1).refuses).toBe(false);
   });
 
   test("the work of many short set-ups counts as load, but not as the cost of each call that is up", () => {
@@ -123,6 +130,18 @@ test.each([
       "sys/fs/cgroup/a/cpu.max": "150000 100000\n",
     },
     1.5,
+  ],
+  [
+    {
+      "proc/self/cgroup": "4:cpu,cpuacct:/docker/1\n0::/\n",
+      "sys/fs/cgroup/cpu/cpu.cfs_quota_us": "25000\n",
+      "sys/fs/cgroup/cpu/cpu.cfs_period_us": "100000\n",
+    },
+    0.25,
+  ],
+  [
+    { "sys/fs/cgroup/cpu/cpu.cfs_quota_us": "-1\n", "sys/fs/cgroup/cpu/cpu.cfs_period_us": "100000\n" },
+    Infinity,
   ],
   [{}, Infinity],
 ])("the CPU quota is the tightest of the groups: %j", (files, cores) => {

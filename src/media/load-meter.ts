@@ -8,6 +8,8 @@ import type { TickWatcher } from "./ticker.js";
 const PERIOD_MS = 250;
 /** The figures are medians of this many periods, so that neither a stall nor a burst of compiling shows in them. */
 const PERIODS = 12;
+/** A tick can outlast many periods. It counts for at most these, so that it takes three such to move a median. */
+const PERIODS_OF_A_STALL = 3;
 /** A timer is this late on an idle machine. */
 const TIMER_SLACK_MS = 1.5;
 /** What a call costs before it is answered, as a share of what it will. */
@@ -33,7 +35,8 @@ export class LoadMeter implements TickWatcher {
   private periods = 0;
   private since = NaN;
   private workBefore = { loopMs: 0, quotaMs: 0 };
-  private dueMs = 0;
+  private waitedMs = 0;
+  private workedMs = 0;
   private lateMs = 0;
 
   constructor(
@@ -49,22 +52,24 @@ export class LoadMeter implements TickWatcher {
 
   ticked(dueAt: number, startedAt: number, endedAt: number): void {
     // Waiting for a core counts, since it is no more free time than working is.
-    this.dueMs += Math.max(0, startedAt - dueAt - TIMER_SLACK_MS) + endedAt - startedAt;
+    this.waitedMs += Math.max(0, startedAt - dueAt - TIMER_SLACK_MS);
+    this.workedMs += endedAt - startedAt;
     this.lateMs = Math.max(this.lateMs, endedAt - dueAt);
     if (endedAt - this.since < PERIOD_MS) return;
     const work = this.clock();
-    if (!Number.isNaN(this.since)) {
-      const share = (ms: number): number => Math.min(1, ms / (endedAt - this.since));
-      const callLoad = share(Math.max(this.dueMs, work.quotaMs - this.workBefore.quotaMs));
-      this.publish(FIGURE.callLoad, callLoad);
-      this.publish(FIGURE.load, Math.max(callLoad, share(work.loopMs - this.workBefore.loopMs)));
+    const periodMs = endedAt - this.since;
+    const share = (...ms: number[]): number => Math.min(1, Math.max(...ms) / periodMs);
+    const [loopMs, quotaMs] = [work.loopMs - this.workBefore.loopMs, work.quotaMs - this.workBefore.quotaMs];
+    // The first tick has no period before it, and its NaN makes no round.
+    for (let n = Math.min(periodMs / PERIOD_MS, PERIODS_OF_A_STALL); n >= 1; n--, this.periods++) {
+      this.publish(FIGURE.load, share(this.waitedMs + this.workedMs, loopMs, quotaMs));
+      this.publish(FIGURE.callLoad, share(this.workedMs, quotaMs));
       this.publish(FIGURE.lateMs, this.lateMs);
       this.publish(FIGURE.calls, this.running.size + SETTING_UP * this.settingUp.size);
-      this.periods++;
     }
     this.since = endedAt;
     this.workBefore = work;
-    this.dueMs = this.lateMs = 0;
+    this.waitedMs = this.workedMs = this.lateMs = 0;
   }
 
   rested(): void {

@@ -4,7 +4,7 @@ import { CAUSE, type Cause } from "../../codecs/cause.js";
 
 /**
  * The places of a worker's figures in the memory that it shares. `callLoad` is the part of the load that grows
- * with the calls that are up, and not with the rate of set-ups. `calls` are those that caused it.
+ * with the calls that are up, and not with the rate of set-ups or with other programs' work. `calls` are those that caused it.
  */
 export const FIGURE = { load: 0, lateMs: 1, callLoad: 2, calls: 3 } as const;
 
@@ -12,8 +12,10 @@ export const FIGURE = { load: 0, lateMs: 1, callLoad: 2, calls: 3 } as const;
 const HIGHEST_LOAD = 0.75;
 /** As much as a whole transparent call may be delayed. */
 const LATEST_MS = 60;
-/** Fewer calls are never the cause of a high load, so refusing one would help nobody. */
-const ALWAYS_TAKEN = 32;
+/** With fewer calls than this, a high load is other programs' doing, and refusing one would help nobody. */
+const FEW_CALLS = 40;
+/** Even so, a worker that is this late for seconds on end could only fail more calls than these. */
+const SWAMPED = { lateMs: 250, calls: 8 };
 /**
  * What a call is taken to cost at first, and how many measured calls it takes to replace that. The first few
  * say little, since they bear the worker's fixed costs and run code that is not compiled yet.
@@ -58,7 +60,9 @@ export function byRoom(a: Loaded, b: Loaded): number {
 
 export function congestionOf(workers: readonly Loaded[]): Cause | undefined {
   const total = workers.reduce((sum, { calls }) => sum + calls.size, 0);
-  if (total < ALWAYS_TAKEN || workers.some(({ gauge, calls }) => !gauge.full(calls.size))) return undefined;
+  const full = ({ gauge, calls }: Loaded): boolean =>
+    total < FEW_CALLS ? gauge.lateMs > SWAMPED.lateMs : gauge.full(calls.size);
+  if (total < SWAMPED.calls || !workers.every(full)) return undefined;
   const figures = workers.map(
     ({ gauge }) => `${Math.round(100 * gauge.load)} % busy and ${Math.round(gauge.lateMs)} ms late`,
   );
