@@ -8,7 +8,7 @@ import { http, openDesk } from "./support.js";
 
 let desk;
 beforeAll(async () => {
-  desk = await openDesk({ hosts: 3, maxCalls: 50 });
+  desk = await openDesk({ hosts: 4, maxCalls: 50 });
 });
 
 const arrows = ({ ladder }, side) =>
@@ -101,6 +101,15 @@ describe.concurrent("the API of the built command, with every answer checked aga
       },
       findings: [expect.stringMatching(/^No RTP came from the fixed side/)],
     });
+  });
+
+  test("so has a transparent call whose mobile gives up before V.110 has synchronised", async () => {
+    const mobile = { rate: 9600, format: "8N1", receive() {}, transmit: () => Buffer.alloc(160, 0xff) };
+    const { call } = await desk.callHost({ mobile });
+    await desk.callWith(call.calling, ({ state }) => state === "active");
+    await call.hangUp();
+    const { ending } = await desk.callWith(call.calling, ({ endedAt }) => endedAt);
+    expect(ending.verdict).toBe("The mobile side hung up before the link to the mobile had come up.");
   });
 
   test("lost RTP shows while the call runs", async () => {

@@ -69,7 +69,7 @@ describe.concurrent("iwf status, calls and hangup", () => {
     const gateway = await runGateway(await writeConfig());
     await gateway.logged(/Cannot reach the MSC/);
     const url = adminUrlOf(gateway);
-    const { code, stdout } = await iwf("status", "--json", "--url", url);
+    const { code, stdout } = await iwf("status", "--json", "--url", new URL(url).port);
     expect(code).toBe(1);
     expect(JSON.parse(stdout)).toMatchObject({
       problem: expect.stringContaining("Cannot reach the MSC"),
@@ -80,7 +80,7 @@ describe.concurrent("iwf status, calls and hangup", () => {
     await gateway.exited;
     expect(await iwf("calls", "--url", url)).toMatchObject({
       code: 1,
-      stderr: `Cannot reach a gateway at ${url} (ECONNREFUSED). Name its admin port with --url or -c.\n`,
+      stderr: `Cannot reach a gateway at ${url} (ECONNREFUSED). Is it running, with admin.listen set? Name another port with --url or -c.\n`,
     });
   });
 

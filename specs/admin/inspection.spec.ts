@@ -76,6 +76,8 @@ describe("whether a call has failed", () => {
     [{ mobile: side({ undelivered: 5 }) }, false],
     [{ fixed: side({ leg: { modem: "V.32", phase: "retraining" } }) }, false],
     [{ mobile: null, fixed: null }, false],
+    [{ mobile: side({ leg: { synchronised: "no" } }) }, true, "link to the mobile"],
+    [{ fixed: side({ leg: { synchronised: "no" } }) }, true, "fixed side had synchronised"],
     [{ answeredAt: null }, true, "before the answer"],
     [{ fixed: side({ undelivered: 5 }) }, true, "5 characters of its data did not reach the fixed side"],
     [{ mobile: side({ leg: { goodFrames: 0 } }) }, true, "before any good frame"],

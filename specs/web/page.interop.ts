@@ -2,9 +2,11 @@ import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { beforeAll, describe, expect, test } from "vitest";
-import { openDesk } from "../admin/support.js";
+import { adminUrlOf, openClient, openDesk } from "../admin/support.js";
+import { dataCall, openCells } from "../nmt-calls/live.js";
 import { exchange } from "../support/bench.js";
 import { atEnd, runGateway, writeConfig } from "../support/iwf.js";
+import { openHost } from "../support/tcp-host.js";
 import { until } from "../support/until.js";
 import { openBrowser } from "./browser.js";
 
@@ -68,6 +70,31 @@ describe.concurrent("the page in Chromium", () => {
     await page.getByText("Delete").click();
     await page.locator(".capture").waitFor({ state: "detached" });
     expect([page.faults, page.requested.filter((url) => new URL(url).origin !== desk.url)]).toEqual([[], []]);
+    await page.close();
+  });
+
+  test("shows an NMT data call, whose channel takes no order meanwhile", async () => {
+    const host = await openHost((socket) => socket.write("hello"));
+    const { cells, gateway } = await openCells({ hill: {} }, () => ({
+      routes: [{ called: "*", to: host.to }],
+    }));
+    const terminal = dataCall(cells.hill.mobile, "02323");
+    const url = adminUrlOf(gateway);
+    const [page, { api, get, callWith }] = await Promise.all([
+      openPage(url, { colorScheme: "dark" }),
+      openClient(url),
+    ]);
+    await row(page, "02323").click();
+    await until(() => terminal.received.length === 5);
+    await page.getByRole("img", { name: /^Spectrum/ }).waitFor();
+    expect(await figure(page, "Mobile side", "DMS retransmissions")).toMatch(/^\d+$/);
+    expect(await page.locator("#overview").innerText()).toMatch(/hill 2\s+traffic\s+busy/);
+    await page.shoot("nmt");
+    expect((await callWith("02323")).ladder.map(({ protocol }) => protocol)).toContain("nmt");
+    expect((await api("POST", "/api/stations/hill/orders", { channel: 2, order: "idle" })).status).toBe(409);
+    expect((await api("POST", "/api/stations/hill/orders", { channel: 1, order: "idle" })).status).toBe(202);
+    await until(async () => (await get("/api/status")).stations[0].channels[0].state === "testing");
+    expect(page.faults).toEqual([]);
     await page.close();
   });
 

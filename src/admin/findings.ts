@@ -23,9 +23,11 @@ export function verdictOf(record: CallRecord): string | undefined {
   const left = clearedBy === "gateway" ? "The call was hung up" : `The ${clearedBy} side hung up`;
   if (answeredAt === null) return `${left} before the answer.`;
   if (mobile?.leg.goodFrames === 0) return `${left} before any good frame had come from the mobile.`;
+  if (mobile?.leg.synchronised === "no") return `${left} before the link to the mobile had come up.`;
   const phase = fixed?.leg.modem === undefined ? undefined : String(fixed.leg.phase);
   if (phase !== undefined && phase !== "data" && phase !== "retraining")
     return `${left} before the modems had connected: ours was still ${MODEM_PHASES[phase] ?? phase}.`;
+  if (fixed?.leg.synchronised === "no") return `${left} before the fixed side had synchronised.`;
   // What was on its way to the side that hung up is nobody's loss.
   const staying = SIDES.find((side) => side !== clearedBy && (record[side]?.undelivered ?? 0) > 0);
   if (staying && clearedBy !== "gateway")
@@ -45,7 +47,7 @@ function aboutRtp(side: Side, { rtp, leg }: SideFigures): string[] {
       return [
         `RTP for the ${side} side came only from another address than the one signalled. Look for a NAT.`,
       ];
-    if (rtp.ignored)
+    if (rtp.ignored > 1)
       return [`RTP from the ${side} side was all ignored. Its payload type may not be the one agreed.`];
     return [`No RTP came from the ${side} side. Check that it can reach rtp.address and rtp.ports.`];
   }

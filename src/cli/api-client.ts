@@ -34,7 +34,11 @@ async function fromConfig(
 }
 
 function parseUrl(text: string): URL {
-  const whole = text.includes("://") ? text : `http://${text}`;
+  // A URL would take a port alone for an IPv4 address.
+  const address = text
+    .trim()
+    .replace(/^(?<scheme>\w+:\/\/)?:?(?<port>\d+)(?=\/|$)/, "$<scheme>127.0.0.1:$<port>");
+  const whole = address.includes("://") ? address : `http://${address}`;
   const url = URL.canParse(whole) ? new URL(whole) : undefined;
   if (url?.protocol === "http:" || url?.protocol === "https:") return url;
   throw new Error(`Expected a URL such as ${DEFAULT_URL}, found "${printable(text)}".`);
@@ -81,7 +85,7 @@ export async function openApi({ url, config, tokenFile }: ApiOptions): Promise<A
       .then(async (response) => [response.statusCode ?? 0, await buffer(response)] as const)
       .catch((error: unknown) => {
         throw new Error(
-          `Cannot reach a gateway at ${base.origin} (${codeOf(error)}). Name its admin port with --url or -c.`,
+          `Cannot reach a gateway at ${base.origin} (${codeOf(error)}). Is it running, with admin.listen set? Name another port with --url or -c.`,
         );
       });
     if (code >= 200 && code < 300) return octets;

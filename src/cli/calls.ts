@@ -21,13 +21,16 @@ function describeList({ now, calls, matched }: CallList): string[] {
     words.gist(call),
   ]);
   return [
-    ...table([["ID", "START", "LENGTH", "CALLING", "CALLED", "STATE", "CAUSE", "DETAIL"], ...rows]),
+    ...table([
+      ["ID", `START (${words.zone(now)})`, "LENGTH", "CALLING", "CALLED", "STATE", "CAUSE", "DETAIL"],
+      ...rows,
+    ]),
     ...(matched > calls.length ? [`${matched - calls.length} more match. Raise --limit to see them.`] : []),
   ];
 }
 
 function describeStep(step: Step, call: CallDetail, inFull: boolean): string[] {
-  const time = words.offset(call.startedAt, step.at).padStart(9);
+  const time = words.stepTime(call, step).padStart(9);
   if (step.kind === "note") return [`${time}  ${" ".repeat(22)}  ${step.text}`];
   const arrow = (step.side === "mobile") === (step.direction === "in") ? "->" : "<-";
   const path = step.side === "mobile" ? `mobile ${arrow} IWF` : `${" ".repeat(10)}IWF ${arrow} fixed`;

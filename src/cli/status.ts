@@ -17,10 +17,6 @@ function peerRow(kind: string, peer: Peer): string[] {
 function describe(state: Status): string[] {
   const { version, startedAt, now, problem, warnings, calls, modems, workers } = state;
   const live = calls.limit === null ? `${calls.live} live` : `${calls.live} of ${calls.limit} live`;
-  const loads = workers.running.map(
-    (worker) =>
-      `${count(worker.calls, "call")} at ${Math.round(100 * worker.load)} % load, ${worker.lateMs} ms late`,
-  );
   return [
     `iwf-gateway ${version}, up for ${duration(startedAt, now)}, ${problem === null ? "takes calls." : `is not ready. ${problem}`}`,
     ...warnings.map((warning) => `warning: ${warning}`),
@@ -28,7 +24,11 @@ function describe(state: Status): string[] {
     ...table([
       ["Calls", `${live}, ${calls.completed} completed, ${calls.failed} failed`],
       ["Modems", `${modems.inUse} of ${modems.size} in use`],
-      ["Workers", [...loads, ...(workers.deaths > 0 ? [`${workers.deaths} died`] : [])].join("; ")],
+      ...workers.running.map((worker, i) => [
+        `Worker ${i + 1}`,
+        `${count(worker.calls, "call")}, ${Math.round(100 * worker.load)} % load, ${worker.lateMs} ms late`,
+      ]),
+      ...(workers.deaths > 0 ? [["Workers that died", String(workers.deaths)]] : []),
       ...state.mscs.map((peer) => peerRow("MSC", peer)),
       ...state.trunks.map((peer) => peerRow("Trunk", peer)),
       ...state.stations.flatMap(({ name, channels }) =>

@@ -1,7 +1,7 @@
 /** A call's signalling between three lifelines, with its lines of the log on the gateway's. */
 
 import type { CallDetail, Step } from "../view/types.js";
-import { offset, omission } from "../view/words.js";
+import { omission, stepTime } from "../view/words.js";
 import { h, type Child } from "./dom.js";
 
 const REFUSAL = /^([4-6]\d\d |REJ_)/;
@@ -25,7 +25,7 @@ function message({ side, direction, text, content }: Extract<Step, { kind: "mess
 }
 
 export function ladder(call: CallDetail): Child {
-  const { startedAt, from, to, caller, omitted } = call;
+  const { from, to, caller, omitted } = call;
   const [mobile, fixed] = caller === "mobile" ? [from, to] : [to, from];
   const head = (title: string, name: string | null): Element =>
     h("div", {}, h("b", {}, title), h("span.muted", {}, name));
@@ -33,7 +33,7 @@ export function ladder(call: CallDetail): Child {
     h(
       "li",
       { "data-key": `${step.at} ${step.text}` },
-      h("time.muted", { datetime: step.at }, offset(startedAt, step.at)),
+      h("time.muted", { datetime: step.at }, stepTime(call, step)),
       step.kind === "note" ? h("div", {}, h("p.note", {}, step.text)) : message(step),
     ),
   );

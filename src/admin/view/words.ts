@@ -1,6 +1,15 @@
 /** The API's values in words, the same on the page and in the terminal. */
 
-import type { CallDetail, CallSummary, Peer, RtpFigures, Side, SideDetail, SideFigures } from "./types.js";
+import type {
+  CallDetail,
+  CallSummary,
+  Peer,
+  RtpFigures,
+  Side,
+  SideDetail,
+  SideFigures,
+  Step,
+} from "./types.js";
 
 /** Controls, line separators and the marks that reorder text. A caller could forge a line with them. */
 const UNPRINTABLE = /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}\p{Cs}]/gu;
@@ -21,11 +30,25 @@ export function duration(from: string, to: string): string {
   return hours < 48 ? `${hours} h ${minutes % 60} min` : `${Math.floor(hours / 24)} days`;
 }
 
-/** The time of day where the reader is. */
-export const clock = (time: string): string => new Date(time).toTimeString().slice(0, 8);
+/** The time where the reader is, with the date unless that is today. */
+export function clock(time: string): string {
+  const date = new Date(time);
+  const today = date.toDateString() === new Date().toDateString();
+  return `${today ? "" : `${date.toDateString().slice(4, 10)} `}${date.toTimeString().slice(0, 8)}`;
+}
 
-export function offset(from: string, to: string): string {
+/** The reader's offset from UTC, in which the log and the records are. */
+export function zone(time: string): string {
+  return new Date(time).toTimeString().slice(9, 17).replace("GMT", "UTC").replace("+0000", "");
+}
+
+function offset(from: string, to: string): string {
   return `${(Math.max(0, Date.parse(to) - Date.parse(from)) / 1000).toFixed(2)} s`;
+}
+
+/** From the first step, since an NMT mobile signals for seconds before its call starts. */
+export function stepTime({ ladder }: CallDetail, { at }: Step): string {
+  return offset(ladder[0]?.at ?? at, at);
 }
 
 /** A worker's load counts as high from a little below where calls are refused. */
@@ -40,11 +63,11 @@ export const omission = (steps: number): string =>
 
 export function factsOf(call: CallDetail): [label: string, value: string][] {
   const { bearer, from, to, imsi, startedAt, answeredAt, endedAt, now } = call;
-  const answer = answeredAt === null ? "" : `, answered after ${offset(startedAt, answeredAt)}`;
   const facts: [string, string][] = [
     ["Bearer", bearer],
     ["Route", to === null ? `${from}, not routed` : `${from} to ${to}`],
-    ["Started", `${clock(startedAt)}${answer}`],
+    ["Started", `${clock(startedAt)} ${zone(startedAt)}`],
+    ["Answered", answeredAt === null ? "no" : `at ${offset(startedAt, answeredAt)}`],
     ["Length", duration(startedAt, endedAt ?? now)],
   ];
   return imsi === null ? facts : [...facts, ["IMSI", imsi]];
@@ -91,7 +114,7 @@ export function aboutSide({ leg, codec, address }: SideDetail): string[] {
 
 /** What our modem is doing in each phase of its handshake. */
 export const MODEM_PHASES: Record<string, string> = {
-  "off-line": "off line",
+  "off-line": "waiting for the mobile",
   "calling-tone": "listening for the answer tone",
   "answer-delay": "silent before the answer tone",
   "answer-tone": "in the answer tone",
@@ -118,6 +141,7 @@ const FAULT = "fault";
 const LEG_FIGURES: Record<string, readonly [label: string, unit?: string]> = {
   modem: ["Modulation"],
   phase: ["Handshake"],
+  synchronised: ["Synchronised"],
   snrDb: ["SNR", "dB"],
   levelDbm0: ["Level", "dBm0"],
   receiveRate: ["Receiving at", "bit/s"],
@@ -130,7 +154,7 @@ const LEG_FIGURES: Record<string, readonly [label: string, unit?: string]> = {
   compression: ["Compression"],
   retransmissions: ["LINK retransmissions", FAULT],
   goodFrames: ["LINK good frames"],
-  badFrames: ["LINK bad frames"],
+  badFrames: ["LINK bad frames", FAULT],
   checkpoints: ["LINK checkpoints"],
   rejects: ["LINK rejects", FAULT],
   resets: ["LINK resets", FAULT],
@@ -177,7 +201,8 @@ function rtpFigures(rtp: RtpFigures): Figure[] {
     figure("Jitter", rtp.jitterMs, "ms"),
     figure("Clock offset", rtp.clockPpm, "ppm"),
     ...unlessZero("Late packets", rtp.late),
-    ...unlessZero("Ignored packets", rtp.ignored),
+    // OsmoMGW starts every stream with a datagram that is not RTP.
+    ...(rtp.ignored > 1 ? [figure("Ignored packets", rtp.ignored, FAULT)] : []),
     ...unlessZero("Packets from elsewhere", rtp.foreign),
     ...unlessZero("Stream restarts", rtp.restarts),
     ...unlessZero("Lost on the way there", peer?.lostPackets),
@@ -193,7 +218,9 @@ export function figuresOf(leg: string | null, figures: SideFigures): [heading: s
   ]);
   const ofLeg = [...keys].map((key) => {
     const value = figures.leg[key]!;
-    const [label, unit] = LEG_FIGURES[key] ?? [fromCamelCase(key)];
+    // The fill that a BTS sends until the mobile has connected is no RLP frame either.
+    const fill = key === "badFrames" && link === "RLP";
+    const [label, unit] = fill ? ["Idle or bad frames"] : (LEG_FIGURES[key] ?? [fromCamelCase(key)]);
     return figure(
       label.replace("LINK", link),
       key === "phase" ? (MODEM_PHASES[value] ?? value) : value,
