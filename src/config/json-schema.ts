@@ -40,8 +40,6 @@ export function jsonSchema(): object {
 
   return {
     $schema: "http://json-schema.org/draft-07/schema#",
-    title: "iwf-gateway configuration",
-    description: "Rules that join keys, such as that a route's trunk exists, are left to iwf check.",
     ...described(configKeys(WITH_A_PEER, ".").shape, []),
     ...SOME_ACCESS,
   };
