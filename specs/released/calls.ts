@@ -5,16 +5,19 @@ import { expectDataBothWays, openBench, terminalOf } from "../support/bench.js";
 import { modemTerminal } from "../support/modem-terminal.js";
 import { NaiveMobile } from "../support/naive-mobile.js";
 import { openPhone } from "../support/sip-phone.js";
+import { until } from "../support/until.js";
 
 const V22BIS = { transfer: 2, rate_adaption: 0, modem_type: 3, transp: 1 };
 
-export async function placeCalls() {
+export async function placeCalls(keys) {
   const phone = await openPhone();
   const bench = await openBench({
     hosts: 2,
     trunks: { pstn: { peer: phone.peer, codecs: ["PCMA", "CLEARMODE"] } },
     routes: [{ called: "5*", to: "trunk:pstn" }],
+    ...keys,
   });
+  const earlier = bench.gateway.records().length;
   phone.gatewayPort = bench.gateway.sipPort();
 
   async function toHost({ make, transp }) {
@@ -42,6 +45,6 @@ export async function placeCalls() {
     toTrunk("52", "PCMA", { mobile: NON_TRANSPARENT.make(), bearer: V22BIS }, modem),
     bench.msc.dial("999"),
   ]);
-  for (const call of calls) await bench.gateway.recordOf(call);
+  await until(() => bench.gateway.records().length === earlier + calls.length, "the records");
   return bench;
 }
