@@ -48,7 +48,7 @@ export function scripted(text, respond = () => undefined, { bench: overrides = {
         const at = sent.end + delay + n * FRAME_MS;
         const symbol = readFrame(digits, "to-mtx").type;
         const frame = { kind: "received", at, end: at + FRAME_MS, channel, symbol, digits };
-        due.push([frame.end, () => log.add({ ...frame, corrected: 0, shortened: false })]);
+        due.push([frame.end, () => log.add({ ...frame, position: at, corrected: 0, shortened: false })]);
       }
     };
     const signal = (name) =>

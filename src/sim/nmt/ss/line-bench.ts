@@ -21,7 +21,7 @@ import { labelOf } from "./patterns.js";
 import { FROM_MOBILE, TO_MOBILE } from "./port.js";
 
 /** A line that has been silent for so long does not hold up the waiting times. */
-const SILENT_MS = 1500;
+const SILENT_MS = 5000;
 /** What a station measures until RF says otherwise. */
 const DEFAULT_STRENGTH = 30;
 /** Doc 450-1's T''. */
@@ -68,6 +68,8 @@ export class LineBench implements Bench {
   private readonly answeredUntil = new Map<LineEnd, number>();
   private readonly streams: Readonly<Record<"DS" | "DM", DataStream>>;
   private readonly speech = new Int16Array(BLOCK_OCTETS);
+  /** FX waits for the audio that is made ahead of it, or an answer to it would seem to have come first. */
+  private readonly calls: { readonly on: boolean; readonly due: number }[] = [];
   private answering = true;
   private speechPath = 0;
   private dms: DmsHandset | undefined;
@@ -131,15 +133,10 @@ export class LineBench implements Bench {
 
   act(transmitter: number, action: string, on: boolean): void {
     const { log, streams } = this;
-    const { fixed } = this.settings;
     if (action === (this.plays === "MTX" ? "LF" : "TH")) this.toned[on ? "add" : "delete"](transmitter);
     if (action === "BS") this.answering = on;
     if (action === "SP") this.speechPath = on ? transmitter : 0;
-    if (action === "FX") {
-      fixed?.hangUp();
-      const connected = (is: boolean): void => log.observe("FX", is, this.sentUntil);
-      if (on) fixed?.call({ connected, data: (characters) => streams.DS.take(characters, this.sentUntil) });
-    }
+    if (action === "FX") this.calls.push({ on, due: this.sentUntil + 2 * BLOCK_MS });
     if (action !== "DS" && action !== "DM") return;
     streams[action].on = on;
     if (this.dms) return;
@@ -178,6 +175,7 @@ export class LineBench implements Bench {
       streams.DM.drain(dms.user, at);
       dms.speak(speech.fill(0));
     }
+    while (this.calls[0] && this.calls[0].due <= at) this.call(this.calls.shift()!.on);
     if (streams.DM.on) this.settings.fixed?.write(streams.DM.more());
     for (const end of this.ends) {
       const { output } = end;
@@ -197,6 +195,16 @@ export class LineBench implements Bench {
     this.settings.fixed?.hangUp();
     this.dms?.connected(false);
     for (const end of this.ends) end.close();
+  }
+
+  private call(on: boolean): void {
+    const { fixed } = this.settings;
+    fixed?.hangUp();
+    if (!on) return;
+    fixed?.call({
+      connected: (is) => this.log.observe("FX", is, this.sentUntil),
+      data: (characters) => this.streams.DS.take(characters, this.sentUntil),
+    });
   }
 
   private stationOf(end: LineEnd): string {

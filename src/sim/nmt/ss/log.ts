@@ -13,6 +13,8 @@ export interface HeardFrame {
   readonly digits: string;
   readonly corrected: number;
   readonly shortened: boolean;
+  /** Its start on the line's own clock, which the delay of packets does not move. */
+  readonly position: number;
 }
 
 /** A response goes on or off. One that a receiver detects has a channel. */
@@ -96,7 +98,7 @@ export class Log {
     for (let at = index + 1; at < this.frames.length; at++) {
       const [frame, last] = [this.frames[at]!, frames.at(-1)!];
       if (frame.channel !== last.channel) continue;
-      if (frame.at - last.at > FRAME_MS + LONGEST_PAUSE_MS || !matches(frame))
+      if (frame.position - last.position > FRAME_MS + LONGEST_PAUSE_MS || !matches(frame))
         return { frames, broken: true };
       frames.push(frame);
     }

@@ -61,7 +61,7 @@ export function frameReceiver(
   return new FfskReceiver(dsp, {
     frame({ digits, corrected, shortened, start, end }) {
       const symbol = readFrame(digits, direction, shortened)?.type ?? "?";
-      const times = { at: timeOf(start), end: timeOf(end) };
+      const times = { at: timeOf(start), end: timeOf(end), position: start / OCTETS_PER_MS };
       heard({ kind: "received", ...times, channel: channel(), symbol, digits, corrected, shortened });
     },
   });

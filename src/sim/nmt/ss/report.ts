@@ -164,11 +164,10 @@ export function jsonReport(result: TestResult, context: Context): string {
     checks,
     events: inOrder(result),
   };
-  const plain = (key: string, value: unknown): unknown =>
-    key === "place"
-      ? showPlace(value as CheckResult["place"])
-      : key === "at" || key === "end"
-        ? tenths(value as number)
-        : value;
+  const plain = (key: string, value: unknown): unknown => {
+    if (key === "place") return showPlace(value as CheckResult["place"]);
+    if (key === "at" || key === "end") return tenths(value as number);
+    return key === "position" ? undefined : value;
+  };
   return `${JSON.stringify(report, plain)}\n`;
 }
