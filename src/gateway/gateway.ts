@@ -55,7 +55,7 @@ export async function openGateway(config: Config, log: Logger, source?: string |
   };
 
   try {
-    const monitor = keep(new Monitor());
+    const monitor = new Monitor();
     const records = config.records === undefined ? undefined : keep(await Recorder.open(config.records, log));
     const admin = config.admin && keep(await openAdminServer(config.admin, monitor, log));
     const nmt = config.nmt && new NmtSide(config.nmt, (command) => media.tellExchange(command), log);

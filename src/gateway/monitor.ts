@@ -34,10 +34,6 @@ export class Monitor implements GatewayView {
     this.watched = watched;
   }
 
-  close(): void {
-    this.watched = undefined;
-  }
-
   status(): Status {
     const { watched, startedAt } = this;
     const state = watched ? stateOf(watched) : STARTING;

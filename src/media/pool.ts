@@ -85,12 +85,8 @@ export class MediaPool {
     return pool;
   }
 
-  /** The running workers, each with the milliseconds that it has been busy and idle. */
-  get workers(): { id: number; calls: number; active: number; idle: number; gauge: WorkerGauge }[] {
-    return [...this.members].map(({ worker, calls, gauge }) => {
-      const { active, idle } = worker.performance.eventLoopUtilization();
-      return { id: worker.threadId, calls: calls.size, active, idle, gauge };
-    });
+  get workers(): { calls: number; gauge: WorkerGauge }[] {
+    return [...this.members].map(({ calls, gauge }) => ({ calls: calls.size, gauge }));
   }
 
   /** Why another call would endanger the running ones, if it would. */
