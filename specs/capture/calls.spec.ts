@@ -3,8 +3,8 @@ import { existsSync, statSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import { readCapture } from "../../codecs/capture/index.js";
 import { readPcapng } from "../../codecs/capture/pcapng.js";
-import { hostCall, rlp } from "../faults/support.js";
-import { expectDataBothWays, openBench } from "../support/bench.js";
+import { hostCall, rlp, transparent } from "../faults/support.js";
+import { expectDataBothWays, openBench, terminalOf } from "../support/bench.js";
 import { iwf, writeScratch } from "../support/iwf.js";
 import { NaiveMobile } from "../support/naive-mobile.js";
 import { openPhone } from "../support/sip-phone.js";
@@ -15,12 +15,14 @@ let bench, phone;
 beforeAll(async () => {
   phone = await openPhone();
   bench = await openBench({
-    hosts: 2,
+    hosts: 3,
     trunks: { isdn: { peer: phone.peer, codecs: "CLEARMODE", username: "account", password: "hunter2" } },
     routes: [{ called: "5*", to: "trunk:isdn" }],
   });
 });
 
+const idOf = async ({ calling }) =>
+  JSON.parse((await bench.gateway.get(`/api/calls?number=${calling}`)).text).calls[0].id;
 const decode = (file, ...args) => iwf("decode", file, "--signal", "csd", ...args);
 
 describe.concurrent("iwf capture", () => {
@@ -77,8 +79,7 @@ describe.concurrent("iwf capture", () => {
   test("a running call stays exact, and without --user-data only the headers of its RTP are kept", async () => {
     const { gateway } = bench;
     const running = await hostCall(bench);
-    const { calls } = JSON.parse((await gateway.get(`/api/calls?number=${running.call.calling}`)).text);
-    const capture = await startCapture(gateway, calls[0].id.slice(0, 8), "--seconds", 2);
+    const capture = await startCapture(gateway, (await idOf(running.call)).slice(0, 8), "--seconds", 2);
     expect((await capture.exited).code).toBe(0);
     await running.expectExact();
 
@@ -100,6 +101,25 @@ describe.concurrent("iwf capture", () => {
       code: 1,
       stderr: expect.stringContaining("--user-data"),
     });
+  });
+
+  test.each([
+    ["non-transparent", rlp],
+    ["transparent", transparent],
+  ])("a running %s call replays to the data that has passed since", async (_, options) => {
+    const { call, mobile, host } = await bench.callHost(options());
+    await expectDataBothWays(mobile, terminalOf(host), 100);
+    const capture = await startCapture(bench.gateway, await idOf(call), "--user-data");
+    // The decoder needs some frames to find their alignment.
+    const from = call.blocks;
+    await until(() => call.blocks > from + 25);
+    await expectDataBothWays(mobile, terminalOf(host));
+    await call.hangUp();
+    expect((await capture.exited).code).toBe(0);
+    const [up, down] = await Promise.all([decode(capture.file), decode(capture.file, "--from", "answerer")]);
+    expect([up.stdout, down.stdout], up.stderr).toEqual(
+      [host, mobile].map(({ received }) => received.subarray(100)),
+    );
   });
 
   test("it leaves no file and no order behind when it cannot capture", async () => {
