@@ -8,7 +8,11 @@ import { http, openDesk } from "./support.js";
 
 let desk;
 beforeAll(async () => {
-  desk = await openDesk({ hosts: 4, maxCalls: 50 });
+  desk = await openDesk({
+    hosts: 4,
+    maxCalls: 50,
+    numbers: [{ called: "4930100", mobile: "20666", bearer: "7,0,1" }],
+  });
 });
 
 const arrows = ({ ladder }, side) =>
@@ -130,7 +134,7 @@ describe.concurrent("the API of the built command, with every answer checked aga
     expect(await chosen.call.ended()).toBe(16);
     const reason = "An operator at 127.0.0.1 hung up the call.";
     expect(await desk.gateway.recordOf(chosen.call)).toMatchObject({ id, clearedBy: "gateway", reason });
-    expect(await desk.gateway.logged(/An operator at/)).toMatchObject({ call: id });
+    await until(() => desk.gateway.log().some(({ call, msg }) => call === id && msg.endsWith(reason)));
     expect((await desk.api("POST", `/api/calls/${id}/hangup`)).status).toBe(409);
     const { up } = await exchange(other, 0.1);
     expect(other.host.received).toEqual(up);
@@ -148,6 +152,15 @@ describe.concurrent("the API of the built command, with every answer checked aga
     expect((await desk.api("DELETE", path)).status).toBe(204);
     expect((await desk.api("GET", `${path}/file`)).status).toBe(404);
     expect((await desk.api("POST", "/api/captures", { call: id })).status).toBe(404);
+  });
+
+  test("a call to a mobile is found by the mobile's own number", async () => {
+    const far = await desk.phone.call("4930100");
+    const response = far.invite(["PCMA"]);
+    const { id, ...call } = await desk.callWith("20666");
+    expect(call).toMatchObject({ called: "4930100", to: "mobile:20666", caller: "fixed" });
+    await desk.api("POST", `/api/calls/${id}/hangup`);
+    expect((await response).cause).toBe(16);
   });
 
   test("the list is searched by number, identifier, IMSI and state, with the newest first", async () => {

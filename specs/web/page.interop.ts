@@ -21,7 +21,8 @@ const row = (page, text) => page.locator("a.row", { hasText: text });
 const figure = (page, side, label) =>
   page.getByRole("region", { name: side }).locator(`dt:text-is("${label}") + dd`).textContent();
 
-describe.concurrent("the page in Chromium", () => {
+describe("the page in Chromium", () => {
+  // It runs alone: the far modem is in this process, and V.42 gives it only 750 ms to respond.
   test("follows a modem call from its handshake to the operator's hang-up", async () => {
     const page = await openPage(desk.url);
     const { call, far } = await desk.callModem("5551");
@@ -30,6 +31,7 @@ describe.concurrent("the page in Chromium", () => {
     await detail.locator("summary", { hasText: "INVITE" }).first().click();
     await detail.locator(".note", { hasText: "hearing the answer tone" }).waitFor();
     await page.shoot("handshake");
+    await desk.callWith("5551", ({ fixed }) => fixed.figures?.leg.errorControl === "V.42");
     await detail.locator(".note", { hasText: "V.42 link established" }).waitFor();
     await detail.getByRole("img", { name: /^Constellation of \d\d+/ }).waitFor();
     await detail
@@ -73,7 +75,7 @@ describe.concurrent("the page in Chromium", () => {
     await page.close();
   });
 
-  test("shows an NMT data call, whose channel takes no order meanwhile", async () => {
+  test.concurrent("shows an NMT data call, whose channel takes no order meanwhile", async () => {
     const host = await openHost((socket) => socket.write("hello"));
     const { cells, gateway } = await openCells({ hill: {} }, () => ({
       routes: [{ called: "*", to: host.to }],
@@ -98,7 +100,7 @@ describe.concurrent("the page in Chromium", () => {
     await page.close();
   });
 
-  test("shows why a call failed, with its caller's text as text, on a narrow screen", async () => {
+  test.concurrent("shows why a call failed, with its caller's text as text, on a narrow screen", async () => {
     await desk.callWithHostileText("4711");
     const page = await openPage(desk.url, NARROW);
     await row(page, "4711").waitFor();
@@ -122,7 +124,7 @@ describe.concurrent("the page in Chromium", () => {
     await page.close();
   });
 
-  test("another origin's page can neither read, drive nor frame it", async () => {
+  test.concurrent("another origin's page can neither read, drive nor frame it", async () => {
     const ends = await desk.callHost();
     const { id } = await desk.callWith(ends.call.calling);
     const hangUp = `${desk.url}/api/calls/${id}/hangup`;
@@ -175,48 +177,51 @@ describe.concurrent("the page in Chromium", () => {
     await Promise.all([ends.call.hangUp(), page.close()]);
   });
 
-  test("asks for the token, is empty at first, takes 240 calls by keyboard, and outlives its gateway", async () => {
-    const own = await openDesk({ token: "the-token", hosts: 0 });
-    const page = await openPage(own.url);
-    await page.getByLabel("Token").fill("another");
-    await page.keyboard.press("Enter");
-    await page.getByText("The token is wrong.").waitFor();
-    await page.shoot("token");
-    await page.getByLabel("Token").fill("the-token");
-    await page.keyboard.press("Enter");
-    await page.getByText("No calls yet").waitFor();
-    await page.shoot("empty");
+  test.concurrent(
+    "asks for the token, is empty at first, takes 240 calls by keyboard, and outlives its gateway",
+    async () => {
+      const own = await openDesk({ token: "the-token", hosts: 0 });
+      const page = await openPage(own.url);
+      await page.getByLabel("Token").fill("another");
+      await page.keyboard.press("Enter");
+      await page.getByText("The token is wrong.").waitFor();
+      await page.shoot("token");
+      await page.getByLabel("Token").fill("the-token");
+      await page.keyboard.press("Enter");
+      await page.getByText("No calls yet").waitFor();
+      await page.shoot("empty");
 
-    // Speech calls that wait for their channel take no RTP port.
-    for (let i = 0; i < 240; i++)
-      await own.msc.dial(`555${1000 + i}`, { manual: true, bearer: { transfer: 0 } });
-    await until(async () => (await page.locator("a.row").count()) === 240);
-    await page.keyboard.press("/");
-    for (const key of ["ArrowDown", "ArrowDown", "ArrowDown", "ArrowUp"]) await page.keyboard.press(key);
-    const id = await page.locator("a.row:focus").getAttribute("data-key");
-    await page.keyboard.press("Enter");
-    await page.locator("#call code", { hasText: id }).waitFor();
-    await page.shoot("240");
-    await page.keyboard.press("Tab");
-    expect(await page.locator("#call button:focus").count()).toBe(1);
-    await page.keyboard.press("Escape");
-    await page.locator(`a.row:focus[data-key="${id}"]`).waitFor();
-    await page.keyboard.press("/");
-    await page.keyboard.type("555112");
-    await until(async () => (await page.locator("a.row").count()) === 10);
+      // Speech calls that wait for their channel take no RTP port.
+      for (let i = 0; i < 240; i++)
+        await own.msc.dial(`555${1000 + i}`, { manual: true, bearer: { transfer: 0 } });
+      await until(async () => (await page.locator("a.row").count()) === 240);
+      await page.keyboard.press("/");
+      for (const key of ["ArrowDown", "ArrowDown", "ArrowDown", "ArrowUp"]) await page.keyboard.press(key);
+      const id = await page.locator("a.row:focus").getAttribute("data-key");
+      await page.keyboard.press("Enter");
+      await page.locator("#call code", { hasText: id }).waitFor();
+      await page.shoot("240");
+      await page.keyboard.press("Tab");
+      expect(await page.locator("#call button:focus").count()).toBe(1);
+      await page.keyboard.press("Escape");
+      await page.locator(`a.row:focus[data-key="${id}"]`).waitFor();
+      await page.keyboard.press("/");
+      await page.keyboard.type("555112");
+      await until(async () => (await page.locator("a.row").count()) === 10);
 
-    own.gateway.child.kill("SIGKILL");
-    await page.getByText(/The gateway does not answer. This is how things stood at/).waitFor();
-    expect(await page.locator("a.row").count()).toBe(10);
-    await page.shoot("gone");
-    await own.gateway.exited;
-    await runGateway(await writeConfig({ admin: { listen: new URL(own.url).host, token: "the-token" } }));
-    await page.getByText("No call matches").waitFor();
-    await page.locator(".alert", { hasText: "Cannot reach the MSC" }).waitFor();
-    await page.goto(`${own.url}/#${id}`);
-    await page.getByText("The gateway does not know this call").waitFor();
-    await page.shoot("restarted");
-    expect(page.faults).toEqual([]);
-    await page.close();
-  });
+      own.gateway.child.kill("SIGKILL");
+      await page.getByText(/The gateway does not answer. This is how things stood at/).waitFor();
+      expect(await page.locator("a.row").count()).toBe(10);
+      await page.shoot("gone");
+      await own.gateway.exited;
+      await runGateway(await writeConfig({ admin: { listen: new URL(own.url).host, token: "the-token" } }));
+      await page.getByText("No call matches").waitFor();
+      await page.locator(".alert", { hasText: "Cannot reach the MSC" }).waitFor();
+      await page.goto(`${own.url}/#${id}`);
+      await page.getByText("The gateway does not know this call").waitFor();
+      await page.shoot("restarted");
+      expect(page.faults).toEqual([]);
+      await page.close();
+    },
+  );
 });

@@ -6,7 +6,7 @@ import type { CallDetail, CallList, CallSignal, Outcome, Status } from "./view/t
 
 export interface CallQuery {
   readonly outcomes: readonly Outcome[];
-  /** Part of the calling or called number, or the start of an identifier or IMSI. */
+  /** Part of the calling, called or called mobile's number, or the start of an identifier or IMSI. */
   readonly number: string;
   readonly limit: number;
 }

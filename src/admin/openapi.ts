@@ -71,9 +71,13 @@ const PATHS = {
             enum: ["all", "live", "ended", "failed"],
             default: "all",
           }),
-          query("number", "Part of either number, or the start of an identifier or IMSI.", {
-            type: "string",
-          }),
+          query(
+            "number",
+            "Part of either number or of a called mobile's own, or the start of an identifier or IMSI.",
+            {
+              type: "string",
+            },
+          ),
           query("limit", "The most to give.", { type: "integer", minimum: 1, maximum: 5000, default: 500 }),
         ],
       },

@@ -4,7 +4,7 @@ import { createRequire } from "node:module";
 import { CAUSE } from "../../codecs/cause.js";
 import type { CallQuery, GatewayView } from "../admin/gateway-view.js";
 import { Metrics } from "../admin/metrics.js";
-import type { CallDetail, CallList, CallSignal, Status } from "../admin/view/types.js";
+import type { CallDetail, CallList, CallSignal, CallSummary, Status } from "../admin/view/types.js";
 import type { CaptureDesk } from "../core/call/capture.js";
 import type { StationOrder } from "../core/nmt/mtx/messages.js";
 import { detailOf, summaryOfLive, timeOf, type EndedCall, type LiveCall } from "./call-view.js";
@@ -12,12 +12,16 @@ import { stateOf, STARTING, type Watched } from "./status.js";
 
 const { version } = createRequire(import.meta.url)("#package") as { version: string };
 
-function matches(entry: LiveCall | EndedCall, wanted: string): boolean {
-  const { id, calling, called, imsi } =
-    "record" in entry ? entry.record : { ...entry.call.setup, id: entry.call.id };
+function matches(
+  { id, calling, called, to }: CallSummary,
+  imsi: string | null | undefined,
+  wanted: string,
+): boolean {
   // A few digits would match many an identifier by chance, and every IMSI of a network.
   const starts = wanted.length >= 6 && (id.startsWith(wanted) || imsi?.startsWith(wanted) === true);
-  return starts || calling.includes(wanted) || called.includes(wanted);
+  // A mobile is often called by another number than its own (09.07 9.2.2).
+  const mobile = /^mobile:(.*)/.exec(to ?? "")?.[1];
+  return starts || [calling, called, mobile].some((number) => number?.includes(wanted));
 }
 
 export class Monitor implements GatewayView {
@@ -42,13 +46,14 @@ export class Monitor implements GatewayView {
 
   calls({ outcomes, number, limit }: CallQuery): CallList {
     const log = this.watched?.switchboard.callLog;
-    const found = [...(log?.liveCalls ?? []), ...(log?.endedCalls ?? [])].filter(
-      (entry) =>
-        outcomes.includes("record" in entry ? entry.summary.outcome : "live") && matches(entry, number),
-    );
-    const calls = found
-      .slice(0, limit)
-      .map((entry) => ("record" in entry ? entry.summary : summaryOfLive(entry)));
+    const found = [
+      ...(log?.liveCalls ?? []).map((entry) => ({
+        summary: summaryOfLive(entry),
+        imsi: entry.call.setup.imsi,
+      })),
+      ...(log?.endedCalls ?? []).map(({ summary, record }) => ({ summary, imsi: record.imsi })),
+    ].filter(({ summary, imsi }) => outcomes.includes(summary.outcome) && matches(summary, imsi, number));
+    const calls = found.slice(0, limit).map(({ summary }) => summary);
     return { now: timeOf(Date.now()), calls, matched: found.length };
   }
 
