@@ -75,7 +75,9 @@ describe.concurrent("the call records", () => {
 
     // As if it had died before it could note that the first record was written, and in the middle of two lines.
     const [journal] = journalsOf(config);
+    const { mtime } = fs.statSync(journal);
     fs.writeFileSync(journal, `${read(journal).replace(/^"\w+"\n/gm, "")}{"version":1,"id":"0`);
+    fs.utimesSync(journal, mtime, mtime);
     fs.appendFileSync(config.records, '{"version":1,"id":"12');
     const second = await runGateway(bench);
     const record = await second.recordOf(active.call);
