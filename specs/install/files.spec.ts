@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { loadConfig } from "../../src/config/index.js";
 import { accepted } from "../config/support.js";
-import { ROOT } from "../support/iwf.js";
+import { MANIFEST, ROOT } from "../support/iwf.js";
 
 const read = (file) => readFileSync(join(ROOT, file), "utf8");
 const load = (file) => accepted(loadConfig(join(ROOT, file)));
@@ -39,8 +39,9 @@ test("the unit waits out the drain, and its records are the ones that are rotate
   expect(read("systemd/iwf.logrotate")).toContain(`\n${config.records} {`);
 });
 
-test("an image's build is given every source", () => {
+test("an image's build is given every source, and all that the package reads when it runs", () => {
   const sources = JSON.parse(/const SOURCES = (\[.*\])/.exec(read("scripts/build.js"))[1]);
+  const needed = MANIFEST.files.filter((name) => !/^(dist|docker|examples|systemd)\b/.test(name));
   const admitted = read(".dockerignore").match(/(?<=^!).+/gm);
-  expect(admitted).toEqual(expect.arrayContaining([...sources, "docs", "scripts", "package-lock.json"]));
+  expect(admitted).toEqual(expect.arrayContaining([...sources, ...needed, "scripts", "package-lock.json"]));
 });

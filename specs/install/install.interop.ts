@@ -38,6 +38,7 @@ async function install(source) {
   const [iwf, installed] = [join(prefix, "bin/iwf"), join(prefix, "lib/node_modules", MANIFEST.name)];
   expect(realpathSync(iwf)).toBe(join(installed, MANIFEST.bin.iwf));
   expect(await run(prefix, iwf, "check", "-c", join(installed, "systemd/iwf.yaml"))).toContain("is valid");
+  await run(prefix, iwf, "nmt", "3.4.2");
   const schema = readFileSync(join(installed, "dist/iwf.schema.json"), "utf8");
   expect(JSON.parse(schema).properties.drain.description).toContain("SIGTERM");
   expect(await run(prefix, iwf, "schema")).toBe(schema);
