@@ -37,6 +37,7 @@ describe.concurrent("the commands with a simulated mobile", () => {
     }
     expect(calls[0]).toMatch(/V\.32 connected at 9600[^]*V\.42 link established/);
     expect(text).toMatch(/V\.21 connected/);
+    expect(calls.at(-1)).toMatch(/^an NMT-450 mobile[^]*DMS[^]*V\.22bis connected/);
     expect(text).toContain(`All data arrived in ${calls.length} calls.`);
   });
 

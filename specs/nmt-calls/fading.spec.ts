@@ -117,6 +117,25 @@ describe.each(cases)("NMT-$system, seed $seed, $delayBlocks blocks of delay", (o
     expect(setups.sort()).toEqual(["6909260 100", "6909261 101"]);
   });
 
+  test("900-5 3.10.2: no push button is lost from a series that outlasts the station's first limit", () => {
+    const cell = new Cell(options);
+    const [mobile] = cell.mobiles;
+    mobile.dial("1");
+    mobile.offHook();
+    cell.until(() => cell.has("setup"));
+    let keys = "";
+    const { connection } = cell.take("setup");
+    const silent = { useCodec() {}, gap() {}, receive() {}, transmit: (block) => block.fill(0xd5) };
+    cell.exchange.attach(connection, { ...silent, key: (key) => (keys += key) });
+    cell.exchange.command({ type: "answer", connection });
+    cell.within(3000);
+    const pressed = "0123456789*#ABCD".repeat(3);
+    mobile.dial(pressed);
+    mobile.mft();
+    cell.within(17_000);
+    expect([keys, mobile.microphoneOpen]).toEqual([pressed, true]);
+  });
+
   test("4.5: a call whose mobile has gone is cleared by the second alarm", () => {
     const cell = new Cell(options);
     callModem(cell);

@@ -10,6 +10,18 @@ import { until } from "../support/until.js";
 
 const dsp = createDsp(await compileDsp());
 
+/** The schemes allow about a second for a reply, and a busy machine stalls for longer while all this starts. */
+async function settled() {
+  let [last, calmSince] = [Date.now(), Date.now()];
+  const latest = last + 10_000;
+  await until(() => {
+    const now = Date.now();
+    if (now - last > 250) calmSince = now;
+    last = now;
+    return now - calmSince > 1500 || now > latest;
+  });
+}
+
 /** `wanted` has each cell's options by its name, and `configure(cells)` gives further keys of the configuration. */
 export async function openCells(wanted, configure, system = 450) {
   const [cells, stations, subscribers] = [{}, {}, []];
@@ -51,6 +63,7 @@ export async function openCells(wanted, configure, system = 450) {
   );
   trunk.gatewayPort = gateway.sipPort();
   await until(() => Object.values(cells).every(({ mobile }) => mobile.lamps.service), "every service lamp");
+  await settled();
   return { cells, trunk, gateway };
 }
 
@@ -96,7 +109,11 @@ export function isTone(block, hz) {
 }
 
 export const bothHear = (mobile, far) =>
-  until(() => mobile.handset.hears(500) && far.terminal.hears(300), "a tone each way");
+  until(
+    () => mobile.handset.hears(500) && far.terminal.hears(300),
+    () =>
+      `a tone each way: in ${mobile.state}, down is ${mobile.handset.hears(500)} and up ${far.terminal.hears(300)}`,
+  );
 
 /** Answers with telephone events beside A-law. */
 export function answerWithEvents(far) {

@@ -11,7 +11,8 @@ import { bearerOption, formatOption } from "./options.js";
 export interface DemoCall {
   readonly title: string;
   readonly called: string;
-  readonly cbst: string;
+  /** The bearer of a GSM mobile. Without one, the NMT mobile calls. */
+  readonly cbst?: string;
   readonly format?: string;
   readonly halfRate?: boolean;
   /** What each end sends: once, or in each of `seconds`. */
@@ -78,6 +79,16 @@ function poll({ msc, pollingPort }: Network, far: Station): Promise<MobileCall |
   });
 }
 
+async function dial(plan: DemoCall, { msc, nmt }: Network): Promise<MobileCall> {
+  const { called, cbst, format = "8N1", halfRate = false } = plan;
+  if (cbst !== undefined)
+    return msc.dial({ called, bearer: { ...bearerOption(cbst), format: formatOption(format) }, halfRate });
+  const call = nmt!.dial(called);
+  const ended = call.ended.then((sound) => (sound ? CAUSE.normalClearing : CAUSE.temporaryFailure));
+  // The exchange learns of the end from the mobile's next frames.
+  return { terminal: call.terminal, ended: ended.finally(() => sleep(600)), hangUp: () => call.hangUp() };
+}
+
 /** Places calls. Those that run at the same time must be to different numbers. */
 export class Caller {
   private readonly farEnds = new Map<string, Station>();
@@ -88,11 +99,7 @@ export class Caller {
   async place(plan: DemoCall, network: Network): Promise<Outcome> {
     const [mobile, far] = [new Station(plan), new Station(plan)];
     this.farEnds.set(plan.called, far);
-    const { called, halfRate = false } = plan;
-    const bearer = { ...bearerOption(plan.cbst), format: formatOption(plan.format ?? "8N1") };
-    const call = await (called === METER_NUMBER
-      ? poll(network, far)
-      : network.msc.dial({ called, bearer, halfRate }));
+    const call = await (plan.called === METER_NUMBER ? poll(network, far) : dial(plan, network));
     if (!call) return { passed: false, cause: undefined, comparison: [] };
     mobile.attach(call.terminal);
 

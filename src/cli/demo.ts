@@ -3,7 +3,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { CAUSE } from "../../codecs/cause.js";
 import { createLog } from "../gateway/log.js";
-import { HOST_NUMBER, METER_NUMBER, openNetwork, type Network } from "../sim/network.js";
+import { DMS_NUMBER, HOST_NUMBER, METER_NUMBER, openNetwork, type Network } from "../sim/network.js";
+import { openNmtCell } from "../sim/nmt/network-demo.js";
 import { BUSY_NUMBER } from "../sim/pstn.js";
 import { Caller, type DemoCall } from "./demo-call.js";
 import { interrupted } from "./signals.js";
@@ -17,6 +18,7 @@ const IN_TURN: readonly DemoCall[] = [
   { title: "transparent 9600 bit/s over a SIP trunk to an ISDN terminal", called: "5554321", cbst: "71,0,0", octets: 1000 },
   { title: "a TCP head-end polls a mobile, non-transparent at 9600 bit/s", called: METER_NUMBER, cbst: "71,0,1", octets: 1000, clearedBy: "far end" },
   { title: "transparent 300 bit/s over a SIP trunk to a V.21 modem", called: "5551234", cbst: "1,0,0", octets: 60 },
+  { title: "an NMT-450 mobile, with DMS over a SIP trunk to a V.22bis modem", called: DMS_NUMBER, octets: 150 },
 ];
 
 /** Their lengths differ, so that they end at different times. */
@@ -26,6 +28,7 @@ const TOGETHER: readonly DemoCall[] = [
   { title: "non-transparent 2400 bit/s to a V.22bis modem", called: "5550022", cbst: "4,0,1", octets: 150, seconds: 110 },
   { title: "transparent 9600 bit/s to an ISDN terminal", called: "5554321", cbst: "71,0,0", octets: 500, seconds: 70 },
   { title: "non-transparent 9600 bit/s to a TCP host, which hangs up", called: HOST_NUMBER, cbst: "71,0,1", octets: 700, seconds: 20, clearedBy: "far end" },
+  { title: "an NMT-450 mobile, with DMS to a V.22bis modem", called: DMS_NUMBER, octets: 30, seconds: 90 },
   { title: "to a number that is always busy", called: BUSY_NUMBER, cbst: "7,0,1", octets: 1 },
 ];
 const [REDIAL_MS, BUSY_REDIAL_MS] = [3000, 45_000];
@@ -81,8 +84,8 @@ export async function demo(stay: boolean): Promise<void> {
     // The accounts of calls that run together are on the page.
     else if (!stay) say(`  ${((Date.now() - run.startedAt) / 1000).toFixed(1).padStart(4)} s  ${msg}`);
   });
-  say("A real gateway, between a simulated MSC and a simulated PSTN on loopback.");
-  const network = await openNetwork(log, run.caller.answer);
+  say("A real gateway, between a simulated MSC, NMT base station and PSTN on loopback.");
+  const network = await openNetwork(log, run.caller.answer, await openNmtCell());
   void interrupted().then(() => {
     run.stop.abort();
     return network.close();
