@@ -49,7 +49,7 @@ export async function openCells(wanted, configure, system = 450) {
     const second = { number: String(6_080_000 + first) };
     if (options.other) subscribers.push(second);
     const [mobile, other] = [add(identity), options.other && add(second)];
-    cells[name] = { radio: network.radio, units, mobile, other, first, calling: identity.number };
+    cells[name] = { network, radio: network.radio, units, mobile, other, first, calling: identity.number };
   }
   const trunk = await openPhone();
   const gateway = await runGateway(

@@ -42,7 +42,18 @@ function spandspModem() {
   };
 }
 
-describe.concurrent("an NMT mobile and outside peers", () => {
+// tshark comes last, since the process stands still while it runs.
+describe("an NMT mobile and outside peers", () => {
+  test("900-5 Annex A: every byte reaches spandsp's V.22bis and back, through fading, a switch and a power change", () =>
+    throughAnnexA({
+      trunk,
+      gateway,
+      cell: cells.modem,
+      station: "modem",
+      called: "6",
+      modem: spandspModem(),
+    }));
+
   test("RFC 4733 2.5.1: tshark reads all sixteen push buttons, each with three end packets", async () => {
     const { mobile } = cells.keys;
     const far = await dialTrunk(trunk, mobile, "100");
@@ -65,14 +76,4 @@ describe.concurrent("an NMT mobile and outside peers", () => {
     );
     expect(packets.filter(({ marker }) => marker)).toHaveLength(16);
   });
-
-  test("900-5 Annex A: every byte reaches spandsp's V.22bis and back, through fading, a switch and a power change", () =>
-    throughAnnexA({
-      trunk,
-      gateway,
-      cell: cells.modem,
-      station: "modem",
-      called: "6",
-      modem: spandspModem(),
-    }));
 });

@@ -5,7 +5,7 @@ import { Exchange } from "../../src/core/nmt/mtx/exchange.js";
 import { BaseStationChannel } from "../../src/sim/nmt/base-station.js";
 import { NmtMobile } from "../../src/sim/nmt/mobile.js";
 import { Radio } from "../../src/sim/nmt/radio.js";
-import { dsp } from "../nmt-mobile/rig.js";
+import { dsp } from "./rig.js";
 
 const NOWHERE = { address: "127.0.0.1", port: 9 };
 

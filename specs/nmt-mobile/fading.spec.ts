@@ -8,7 +8,7 @@ import { ModemLeg } from "../../src/core/legs/modem-leg.js";
 import { OctetPort } from "../../src/core/legs/octet-port.js";
 import { seededRandom } from "../../src/sim/line.js";
 import { DmsHandset } from "../../src/sim/nmt/mobile-data.js";
-import { dsp } from "../nmt-mobile/rig.js";
+import { dsp } from "./rig.js";
 import { modemTerminal } from "../support/modem-terminal.js";
 import { randomOctets } from "../support/random.js";
 import { Cell } from "./cell.js";
