@@ -1,13 +1,11 @@
 /** osmocom-analog's recordings of a mobile, played into the lines of `iwf run`. */
 
-import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { encodeG711 } from "../../codecs/g711.js";
 import { atEnd, runGateway, writeConfig } from "../support/iwf.js";
-import { nmtRecordings } from "../support/nmt-recordings.js";
+import { nmtRecordings, samplesOf } from "../support/nmt-recordings.js";
 import { reservePorts } from "../support/ports.js";
 import { everyBlock, openUdp, rtpOctets } from "../support/rtp-peer.js";
-import { sharedData } from "../support/shared.js";
 import { openPhone } from "../support/sip-phone.js";
 
 const recordings = nmtRecordings().filter(({ file }) => file.includes("mo-ms-to-mtx"));
@@ -19,9 +17,8 @@ const cases = recordings.flatMap((recording) => [
 ]);
 
 function octetsOf(file, codec, gain) {
-  const wav = readFileSync(sharedData(`modems/${file}`));
   const samples = new Int16Array(8000 * 8);
-  for (let i = 0; 44 + 2 * i < wav.length; i++) samples[i] = gain * wav.readInt16LE(44 + 2 * i);
+  samples.set(samplesOf(file).map((sample) => gain * sample));
   const octets = new Uint8Array(samples.length);
   encodeG711(codec, samples, octets);
   return octets;

@@ -138,8 +138,10 @@ export function openRig({ hill = { 1: "calling", 2: "traffic" }, mute = [], ...s
     },
   };
   rig.run(200);
-  for (const [n, far] of Object.entries(line))
-    if (!mute.includes(Number(n))) far.send(`6${n.padStart(2, "0")}9F00E00000000`);
+  for (const channel of exchange.channels) {
+    const { number } = channel.settings;
+    if (!mute.includes(number)) line[number].send(`${channel.numberAt(3)}9F00E00000000`);
+  }
   rig.run(400);
   return rig;
 }
