@@ -8,7 +8,7 @@ import { atEnd, MANIFEST, ROOT, runGateway, writeConfig } from "../support/iwf.j
 import { MscPeer } from "../support/msc-peer.js";
 import { openHost } from "../support/tcp-host.js";
 import { until } from "../support/until.js";
-import { expectOneRecordEach, expectUnharmed, hostCall, limitFiles } from "./support.js";
+import { expectOneRecordEach, expectUnharmed, hostCall, limitFiles, statusOf } from "./support.js";
 
 const read = (path) => (fs.existsSync(path) ? fs.readFileSync(path, "utf8") : "");
 /** Throws on any whole line that is not JSON. */
@@ -52,7 +52,7 @@ async function openWithLogFile() {
     const call = await msc.dial("7000", options);
     return { call, mobile: call.mobile, host: await host.connection(index) };
   }
-  const get = async (path) => (await fetch(url + path)).text();
+  const get = async (path) => ({ text: await (await fetch(url + path)).text() });
   return { msc, child, logFile, callHost, get, records: written.config.records };
 }
 
@@ -133,11 +133,11 @@ describe.concurrent("a gateway that logs to a file", () => {
 
     const during = await hostCall(bench);
     for (let i = 0; i < 3; i++) calls.push(await refusedCall(msc));
-    const status = async () => JSON.parse(await get("/api/status"));
+    const status = () => statusOf(bench);
     await until(async () => (await status()).records?.waiting === 3, "three records to wait");
     await until(async () => /Cannot write call records.*EFBIG/.test((await status()).warnings));
     expect((await status()).warnings).toContain("Cannot write the log (EFBIG).");
-    expect((await get("/metrics")).split("\n")).toEqual(
+    expect((await get("/metrics")).text.split("\n")).toEqual(
       expect.arrayContaining(["iwf_ready 1", "iwf_records_waiting 3"]),
     );
     await during.expectExact();

@@ -15,6 +15,7 @@ import {
   hostCall,
   reload,
   rlp,
+  statusOf,
   traffic,
   transparent,
   trunkCall,
@@ -106,7 +107,7 @@ describe.concurrent("SIGHUP during traffic", () => {
       routes: [{ called: "5*", to: "trunk:removed" }, ...routes],
     });
     const { gateway, msc } = bench;
-    const trunks = async () => JSON.parse((await gateway.get("/api/status")).text).trunks;
+    const trunks = async () => (await statusOf(gateway)).trunks;
     const registered = async () =>
       (await trunks()).every(({ registration }) => registration.state === "registered");
     await until(registered);

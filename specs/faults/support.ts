@@ -1,5 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { monitorEventLoopDelay } from "node:perf_hooks";
+import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import koffi from "koffi";
 import { expect } from "vitest";
@@ -13,6 +15,15 @@ import { until } from "../support/until.js";
 export const rlp = () => ({ mobile: new NaiveRlpMobile(9600), bearer: { transp: 1 } });
 export const transparent = () => ({ mobile: new NaiveMobile(9600) });
 let seeds = 100;
+/** A transparent call cannot outlive a long stall of the machine, so a failure names the longest. */
+const stalls = monitorEventLoopDelay({ resolution: 100 });
+stalls.enable();
+
+/** It pauses first, since tests poll it. */
+export async function statusOf(gateway) {
+  await sleep(150);
+  return JSON.parse((await gateway.get("/api/status")).text);
+}
 
 /** Keeps data flowing both ways between two terminals. */
 export function traffic(a, b) {
@@ -30,7 +41,8 @@ export function traffic(a, b) {
     const lengths = sent.map((chunks) => 40 * chunks.length);
     return until(
       () => b.received.length >= lengths[0] && a.received.length >= lengths[1],
-      () => `${lengths} bytes: there are ${b.received.length} and ${a.received.length}`,
+      () =>
+        `${lengths} bytes: there are ${b.received.length} and ${a.received.length}. The longest stall: ${Math.round(stalls.max / 1e6)} ms`,
     );
   };
   return {

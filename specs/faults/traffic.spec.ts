@@ -15,12 +15,11 @@ import {
   expectUnharmed,
   hostCall,
   runWithSaboteur,
+  statusOf,
   traffic,
   transparent,
   trunkCall,
 } from "./support.js";
-
-const statusOf = async (gateway) => JSON.parse((await gateway.get("/api/status")).text);
 
 /** A bench of two workers that can be made to fail. Calls are placed one after the other. */
 async function openSabotaged(config = {}) {
