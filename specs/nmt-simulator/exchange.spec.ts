@@ -2,11 +2,13 @@
 
 import { describe, expect, it } from "vitest";
 import { decodeG711, encodeG711 } from "../../codecs/g711.js";
+import { frameBits } from "../../codecs/nmt/code.js";
 import { Exchange } from "../../src/core/nmt/mtx/exchange.js";
 import { LineBench } from "../../src/sim/nmt/ss/line-bench.js";
 import { Log } from "../../src/sim/nmt/ss/log.js";
+import { BurstSender } from "../../src/sim/nmt/ss/port.js";
 import { TestRun } from "../../src/sim/nmt/ss/test-run.js";
-import { dsp, failures, library, settingsFor } from "./rig.js";
+import { dsp, failures, library, procedureOf, settingsFor } from "./rig.js";
 
 const MOBILE = "4888888";
 
@@ -87,6 +89,29 @@ const when = (pattern, replace) => ({
 });
 const dropped = (pattern) => when(pattern, () => [undefined]);
 const doubled = (pattern) => when(pattern, (digits) => [digits, digits]);
+
+it("takes an answer that a stalled exchange has put into overdue audio", () => {
+  const log = new Log();
+  const bench = new LineBench(
+    dsp,
+    { system: 900, plays: "MS", lines: [{ channel: 11 }, { channel: 12 }], slackMs: 0 },
+    log,
+  );
+  const test = new TestRun(procedureOf("WT 1 T 10b P 1 W 3b P 1 E 8"), bench, log, settingsFor());
+  const peer = new BurstSender(dsp, "from-mtx", 0);
+  peer.add(900, frameBits("60B5454888888000"));
+  for (let sent = 0; !test.done;) {
+    test.advance(bench.sentUntil + 20);
+    bench.step();
+    const isStalled = bench.sentUntil > 800 && bench.sentUntil < 1400;
+    for (; !isStalled && sent < bench.sentUntil; sent += 20) {
+      const block = new Int16Array(160);
+      peer.transmit(block);
+      bench.ends[0].receive(block, 160, bench.sentUntil);
+    }
+  }
+  expect(failures(test.result())).toEqual([]);
+});
 
 describe("900-5 2.1.2.2: an exchange that misbehaves", () => {
   it.each([

@@ -1,5 +1,6 @@
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { NmtMobile } from "../../src/sim/nmt/mobile.js";
+import { RadioBench } from "../../src/sim/nmt/ss/radio-bench.js";
 import { againstMobile, dsp, failures, library } from "./rig.js";
 
 const tests = library.shipped.filter(({ object }) => object !== "MTX");
@@ -16,6 +17,17 @@ describe("900-5, chapters 3, 4 and 6 and Annex A: the simulated mobile", () => {
   const OF_450 = /^(3\.(1\.2c|2\.1aA|4\.2|5\.1a|6|7|12)|4\.1|A\.[12]\.3)/;
   const of450 = tests.filter(({ name, system }) => !system && OF_450.test(name));
   it.each(of450.map((test) => [test.name, test]))("passes %s in NMT-450", (_, test) => passes(test, 450));
+
+  it.each(["3.4.2", "3.5.1a", "3.5.2.1a", "3.6.1.1", "3.7.1", "3.12"])(
+    "passes %s with only its frames to go by, as on a line",
+    async (name) => {
+      const blind = vi.spyOn(RadioBench.prototype, "observes").mockReturnValue(false);
+      onTestFinished(() => blind.mockRestore());
+      const result = await againstMobile(library.find(name));
+      expect([result.verdict, ...failures(result)]).toEqual(["passed"]);
+      expect(result.checks.some(({ verdict }) => verdict === "unchecked")).toBe(true);
+    },
+  );
 });
 
 /** Each fault takes a mobile and changes what it does. */

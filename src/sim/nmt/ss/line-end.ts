@@ -22,6 +22,7 @@ export class LineEnd {
   private readonly receiver: FfskReceiver;
   private readonly input = new Int16Array(BLOCK_OCTETS);
   private received = 0;
+  private late = 0;
   /** The time of the first sample received. The packets that were delayed least tell it best. */
   private origin = Infinity;
   private window = { packets: 0, origin: Infinity };
@@ -42,7 +43,7 @@ export class LineEnd {
       hears,
       () => channel,
       (sample) => this.origin + sample / OCTETS_PER_MS,
-      frame,
+      (heard) => frame({ ...heard, late: this.late }),
     );
   }
 
@@ -60,6 +61,7 @@ export class LineEnd {
       if (this.window.origin > this.origin + SLIP_MS) this.origin = this.window.origin;
       this.window = { packets: 0, origin: Infinity };
     }
+    this.late = Math.max(0, origin - this.origin);
     this.receiver.receive(samples, count);
     for (let at = 0; at < count; at++) {
       this.input[this.received++ % BLOCK_OCTETS] = samples[at]!;

@@ -15,6 +15,8 @@ export interface HeardFrame {
   readonly shortened: boolean;
   /** Its start on the line's own clock, which the delay of packets does not move. */
   readonly position: number;
+  /** How much later than usual its packets came. A sender that catches up puts its answer into overdue audio. */
+  readonly late?: number;
 }
 
 /** A response goes on or off. One that a receiver detects has a channel. */

@@ -167,7 +167,7 @@ export function jsonReport(result: TestResult, context: Context): string {
   const plain = (key: string, value: unknown): unknown => {
     if (key === "place") return showPlace(value as CheckResult["place"]);
     if (key === "at" || key === "end") return tenths(value as number);
-    return key === "position" ? undefined : value;
+    return key === "position" || key === "late" ? undefined : value;
   };
   return `${JSON.stringify(report, plain)}\n`;
 }

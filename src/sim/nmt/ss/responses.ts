@@ -10,6 +10,9 @@ import type { FramePattern } from "./patterns.js";
 /** From the start of a frame until the next of its run would be in the log. */
 export const RUN_ENDS_MS = 2 * FRAME_MS + LONGEST_PAUSE_MS;
 
+/** No packet is later than this. */
+const LATEST_MS = 5000;
+
 /** What C marks. A run of frames may still grow, so its end is asked for later. */
 export interface Point {
   readonly start: number;
@@ -38,15 +41,15 @@ export class FrameWatcher implements Watcher {
   private readonly others = new Set<string>();
   private nearest: string | undefined;
 
-  /** It takes frames that begin after `since`. */
+  /** It takes the frames that are `fresh`, none of which is much older than `earliest`. */
   constructor(
     private readonly response: Response,
     private readonly pattern: FramePattern,
     private readonly log: Log,
-    private readonly since: (channel: number) => number,
+    private readonly fresh: (frame: HeardFrame) => boolean,
     earliest: number,
   ) {
-    this.at = log.frames.findLastIndex((frame) => frame.end < earliest - 2000) + 1;
+    this.at = log.frames.findLastIndex((frame) => frame.end < earliest - LATEST_MS) + 1;
   }
 
   poll(heardUntil: number): Found | undefined {
@@ -55,7 +58,7 @@ export class FrameWatcher implements Watcher {
     for (; this.at < log.frames.length; this.at++) {
       const index = this.at;
       const first = log.frames[index]!;
-      if (first.at <= this.since(first.channel) || !pattern.isHeard(first)) continue;
+      if (!this.fresh(first) || !pattern.isHeard(first)) continue;
       if (!pattern.isOfType(first)) {
         this.others.add(first.symbol);
         continue;

@@ -5,6 +5,7 @@ import { showItem } from "./language/items.js";
 import type { Branch, Item, Response, Statement, Step, Transmission } from "./language/syntax.js";
 import { ProcedureError, type Place } from "./language/tokens.js";
 import { BIT_MS, FRAME_MS, INSTRUCTIONS } from "./language/vocabulary.js";
+import type { HeardFrame } from "./log.js";
 import { ANY_CHANNEL } from "./parameters.js";
 import { FramePattern } from "./patterns.js";
 import { FrameWatcher, SignalWatcher, changesOf, type Found, type Watcher } from "./responses.js";
@@ -70,12 +71,13 @@ function watchFor(test: TestState, response: Response): Awaited {
     };
   }
   const pattern = new FramePattern(item, parameters, mask, test);
-  const since = (channel: number): number => Math.max(stimulusAt, test.takenUntil.get(channel) ?? -Infinity);
+  const fresh = ({ at, late = 0, position, channel }: HeardFrame): boolean =>
+    at + late > stimulusAt && position > (test.takenUntil.get(channel) ?? -Infinity);
   return {
     response,
     unobserved,
     pattern,
-    watcher: new FrameWatcher(response, pattern, log, since, stimulusAt),
+    watcher: new FrameWatcher(response, pattern, log, fresh, stimulusAt),
   };
 }
 
@@ -90,7 +92,7 @@ function take(test: TestState, { response, found, pattern, unobserved }: Awaited
   test.mark(mark, point);
   if (taken?.kind === "signal") test.takenSignals.add(taken);
   if (taken?.kind !== "received") return;
-  test.takenUntil.set(taken.channel, Math.max(taken.at, test.takenUntil.get(taken.channel) ?? 0));
+  test.takenUntil.set(taken.channel, Math.max(taken.position, test.takenUntil.get(taken.channel) ?? 0));
   if (test.bench.plays === "MS") {
     pattern!.learn(taken, test.parameters);
     const x = test.parameters.with(item.args).transmitter;

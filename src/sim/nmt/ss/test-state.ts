@@ -30,6 +30,7 @@ export class TestState {
 
   /** A response counts only if it begins after the last thing that the simulator did, and only once. */
   stimulusAt = -EPSILON_MS;
+  /** For each channel, the position of the last frame that was used. */
   readonly takenUntil = new Map<number, number>();
   readonly takenSignals = new Set<Signal>();
   /** Responses that came, and waits that ran out. */
