@@ -2,9 +2,8 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { parseProcedures } from "../../src/sim/nmt/ss/language/parser.js";
 import { ProcedureError } from "../../src/sim/nmt/ss/language/tokens.js";
-import { Library } from "../../src/sim/nmt/ss/library.js";
 import { writeScratch } from "../support/iwf.js";
-import { scripted } from "./rig.js";
+import { library, scripted } from "./rig.js";
 
 const withoutPlaces = (value) => JSON.stringify(value, (key, inner) => (key === "place" ? undefined : inner));
 const parse = (text) => parseProcedures(text, "p");
@@ -45,7 +44,7 @@ describe("900-5 2.1.1.3: mistakes", () => {
 
 describe("files as people save them", () => {
   const TEXT = `# Prov för mobilen\nTEST mine "Åke's test"\n  fø 2 T 1a' W 10b E 5\n  CHECK "t" C2 - C1 = 30 +- 3\n`;
-  const read = (bytes) => withoutPlaces(new Library().addFile(writeScratch("mine.nmt", bytes)));
+  const read = (bytes) => withoutPlaces(library.addFile(writeScratch("mine.nmt", bytes)));
 
   it.each([
     ["a byte-order mark and CRLF", `\ufeff${TEXT.replaceAll("\n", "\r\n")}`],
