@@ -32,12 +32,16 @@ describe("a password", () => {
     expect(trunkOf("username: 007, password: 0123").password()).toBe("0123");
   });
 
-  test.each(["password: [s3cret]", "pasword: s3cret", "challenge: { password: s3cret }"])(
-    "is not repeated by the error in %s",
-    (keys) => {
-      expect(errorsOf(`trunks: { a: { peer: udp:h, ${keys} } }`).join()).not.toContain("s3cret");
-    },
-  );
+  test.each([
+    "password: [s3cret]",
+    "pasword: s3cret",
+    "challenge: { password: s3cret }",
+    "password:s3cret",
+    "username: u, password: ab,s3cret",
+    'proxy: "sip:u:s3cret@h"',
+  ])("is not repeated by the error in %s", (keys) => {
+    expect(errorsOf(`trunks: { a: { peer: udp:h, ${keys} } }`).join()).not.toContain("s3cret");
+  });
 });
 
 test("the public address is every trunk's but for one that declines it, and no MSC's", () => {

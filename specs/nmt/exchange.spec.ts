@@ -399,6 +399,15 @@ describe("a call in progress", () => {
     expect(rig.of("ended").map((event) => event.connection)).not.toContain(connection);
   });
 
+  it("is cleared by a fault of its own, and leaves the exchange running", () => {
+    const { rig, path } = measured("20");
+    Object.freeze(path.keys);
+    rig.line[2].send(`6028${ORDINARY}88888`, 4);
+    rig.sendDigits("7");
+    expect(rig.event("ended").cause.reason).toMatch(/^The NMT exchange failed: TypeError/);
+    rig.hears(2, FREE);
+  });
+
   it("takes push buttons during a power change", () => {
     const { rig, path } = measured("32");
     rig.hears(2, `602561${ORDINARY}402`);

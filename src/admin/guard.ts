@@ -48,8 +48,8 @@ export class Guard {
 
   /** Scrapers and health checks may use any name for us, and no token. Only a browser has its `Host` checked. */
   checkProbe(headers: IncomingHttpHeaders): void {
-    if (this.loopback && headers["user-agent"]?.startsWith("Mozilla/") && headers["accept-language"])
-      this.checkHost(headers);
+    const browser = headers["user-agent"]?.startsWith("Mozilla/") && headers["accept-language"] !== undefined;
+    if (browser && this.loopback && !this.token) this.checkHost(headers);
   }
 
   /** A site can point its own name at 127.0.0.1, and is then the same origin as we are (DNS rebinding). */

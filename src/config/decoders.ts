@@ -20,6 +20,9 @@ export function shaped<A>(shape: Shape, parse: Parser<A>): Parser<A> {
 
 /** Marks the context entries whose key is a list index, since a trunk too may be called "0". */
 const ITEM = "item";
+const SECRET = "secret";
+const STRAY_TEXT =
+  "expected KEY: VALUE, found text with no value; put a space after each colon, and quotes around a value that has commas";
 
 function decoder<A>(name: string, shape: Shape, validate: t.Validate<unknown, A>): Decoder<A> {
   return { name, shape, validate, decode: (input) => validate(input, []) };
@@ -66,7 +69,7 @@ export function scalar<A>(parse: Parser<A>): Decoder<A> {
 
 /** A value that no message may repeat. Spaces around it are kept. */
 export function unquoted<A>(parse: Parser<A>): Decoder<A> {
-  return decoder("scalar", parse.shape ?? ANY_SCALAR, (input, context) => {
+  return decoder(SECRET, parse.shape ?? ANY_SCALAR, (input, context) => {
     const result = parse(isScalar(input) ? String(input) : "");
     return E.isRight(result) ? result : t.failure(undefined, context, `expected ${result.left}`);
   });
@@ -163,6 +166,7 @@ function unknownKey(key: string, value: unknown, known: readonly string[]): stri
 /** A mapping with fixed keys. Left out, it is read as empty, so its own defaults and demands apply. */
 export function section<F extends Fields>(fields: F): Decoder<Section<F>> {
   const known = Object.keys(fields);
+  const hasSecret = Object.values(fields).some(({ name }) => name === SECRET);
   const shape: Shape = {
     type: "object",
     properties: Object.fromEntries(Object.entries(fields).map(([key, type]) => [key, shapeOfKey(type)])),
@@ -181,7 +185,10 @@ export function section<F extends Fields>(fields: F): Decoder<Section<F>> {
     const strays = Object.entries(given)
       .filter(([key]) => !known.includes(key))
       .map(([key, value]) =>
-        t.failure<never>(value, t.appendContext(context, key, t.unknown), unknownKey(key, value, known)),
+        // YAML reads a secret with a comma in it, or with no space before it, as a key with no value.
+        hasSecret && value === null
+          ? t.failure<never>(value, context, STRAY_TEXT)
+          : t.failure<never>(value, t.appendContext(context, key, t.unknown), unknownKey(key, value, known)),
       );
     const entries = Object.entries(fields).map(([key, type]) =>
       E.map((value) => [key, value] as const)(validateChild(type, given[key], context, key)),

@@ -6,7 +6,7 @@ import { isChannel, type NmtSystem } from "../../codecs/nmt/values.js";
 import type { Endpoint } from "../core/call/party.js";
 import type { NmtSettings, StationSettings } from "../core/nmt/mtx/settings.js";
 import { hostAndPort } from "../core/routing/find-route.js";
-import { parseEndpoint, splitScheme } from "./addresses.js";
+import { HOST_PORT, parseEndpoint, schemes, splitScheme } from "./addresses.js";
 import {
   list,
   named,
@@ -15,6 +15,7 @@ import {
   optional,
   scalar,
   section,
+  shaped,
   unquoted,
   withDefault,
   withRule,
@@ -22,23 +23,32 @@ import {
   type Decoder,
   type Parser,
 } from "./decoders.js";
+import { anyOf, integerShape, textShape } from "./shapes.js";
 import { integer, numberPattern } from "./values.js";
 
 const LAST_CHANNEL = 2023;
 const CHANNELS = { 450: "1 to 399", 900: "1 to 1000, or 1025 to 2023" };
 
-function matching(syntax: RegExp, expected: string): Parser<string> {
-  return (text) => (syntax.test(text) ? E.right(text.toUpperCase()) : E.left(expected));
-}
+const digits = (count: number, expected: string): Parser<string> =>
+  shaped(anyOf(textShape(String.raw`\d{${count}}`), integerShape(0, 10 ** count - 1)), (text) =>
+    /^\d+$/.test(text) && text.length === count ? E.right(text) : E.left(expected),
+  );
 
-const lineEnd =
-  (role: "listener" | "peer"): Parser<Endpoint> =>
-  (text) => {
+const trafficArea = shaped<string>(
+  anyOf(textShape(String.raw`[\dA-Fa-f]{2}`), integerShape(0, 99)),
+  (text) =>
+    /^[\da-f]{2}$/i.test(text)
+      ? E.right(text.toUpperCase())
+      : E.left('the two digits Y1 and Y2, such as "68"'),
+);
+
+const lineEnd = (role: "listener" | "peer"): Parser<Endpoint> =>
+  shaped(textShape(`(${schemes("udp")})?${HOST_PORT}`), (text) => {
     const { scheme, rest } = splitScheme(text);
     return E.flatMap(parseEndpoint(scheme === "udp" ? rest : text, "udp:ADDRESS:PORT", role), (endpoint) =>
       isIP(endpoint.address) ? E.right(endpoint) : E.left("udp:ADDRESS:PORT with an IP address"),
     );
-  };
+  });
 
 const repeatedIn = <Value>(values: readonly Value[]): Value | undefined =>
   values.find((value, i) => values.indexOf(value) < i);
@@ -60,17 +70,15 @@ const channel = withRule(
 );
 
 const station = section({
-  trafficArea: scalar(matching(/^[\da-f]{2}$/i, 'the two digits Y1 and Y2, such as "68"')),
+  trafficArea: scalar(trafficArea),
   area: optional(scalar(integer(1, 4))),
   supervisory: withDefault(scalar(integer(1, 4)), 1),
   channels: oneOrList(channel),
 });
 
 const subscriber = section({
-  number: scalar(
-    matching(/^\d{7}$/, "seven digits, the country's and then the mobile's six, such as \"6909265\""),
-  ),
-  password: optional(unquoted(matching(/^\d{3}$/, "three digits"))),
+  number: scalar(digits(7, "seven digits, the country's and then the mobile's six, such as \"6909265\"")),
+  password: optional(unquoted(digits(3, "three digits"))),
   category: withDefault(oneOf("ordinary", "priority", "coin-box"), "ordinary"),
 });
 
@@ -93,7 +101,7 @@ const keys = section({
   system: withDefault(oneOf<NmtSystem>(450, 900), 450),
   stations: named(station),
   subscribers: list(withShortForm(subscriber, "number")),
-  tariffs: list(section({ called: scalar(numberPattern), class: scalar(matching(/^\d{2}$/, "two digits")) })),
+  tariffs: list(section({ called: scalar(numberPattern), class: scalar(digits(2, "two digits")) })),
   lowPowerFrom: withDefault(scalar(integer(0, 256)), 50),
 });
 

@@ -13,7 +13,9 @@ const LONGEST_QUOTE = 60;
 
 /** Quotes text on one line, and spells out the characters that an editor does not show. */
 export function quote(text: string): string {
-  const short = text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}...` : text;
+  // A URI may have a password before its host.
+  const safe = text.replace(/^((?:\w+:)?[^:@]*:).*@/, "$1...@");
+  const short = safe.length > LONGEST_QUOTE ? `${safe.slice(0, LONGEST_QUOTE)}...` : safe;
   return JSON.stringify(short).replace(
     /(?! )[\p{C}\p{Z}]/gu,
     (hidden) => `\\u${hidden.codePointAt(0)!.toString(16).padStart(4, "0")}`,

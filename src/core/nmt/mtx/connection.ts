@@ -98,8 +98,14 @@ export class Connection implements ChannelOwner {
     // 4.5 b. While a call is switched, the mobile is bound to be missing from one of its two channels.
     if (this.lostOn && this.lostOn === this.channel && this.owned.size === 1)
       this.end({ value: CAUSE.temporaryFailure, reason: `The radio path on ${this.lostOn.name} was lost.` });
-    const result = this.steps.next();
-    if (result.done) this.end(result.value);
+    try {
+      const result = this.steps.next();
+      if (result.done) this.end(result.value);
+    } catch (error) {
+      // A bug ends the connection that met it, and no other.
+      if (this.ended) for (const channel of [...this.owned]) this.leave(channel);
+      this.end({ value: CAUSE.temporaryFailure, reason: `The NMT exchange failed: ${String(error)}` });
+    }
     this.attach(this.path);
   }
 
