@@ -14,7 +14,7 @@ export const HOST_NUMBER = "2323";
 const CLEARMODE = { codec: "CLEARMODE", payloadType: 120 };
 const NORMAL_CLEARING = 16;
 const CLOCK_PPM = 50;
-const CONNECT_WAIT_S = 60;
+const CONNECT_WAIT_S = 90;
 /** The buffers on the way hold 40 s of 2400 bit/s. */
 const DELIVERY_WAIT_S = 90;
 

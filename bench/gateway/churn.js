@@ -2,8 +2,8 @@
 // a second after dialling, when their legs and modems exist and are still starting.
 import console from "node:console";
 import { setTimeout as sleep } from "node:timers/promises";
-import { closeRig, demand, mb, mixed, round, sum, tally } from "./measure.js";
-import { CONGESTION, Rig } from "./rig.js";
+import { closeRig, CONGESTION, demand, mb, mixed, round, sum, tally } from "./measure.js";
+import { Rig } from "./rig.js";
 
 const AT_ONCE = 120;
 const SETUP_SPACING_MS = 25;

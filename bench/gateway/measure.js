@@ -3,8 +3,9 @@ import console from "node:console";
 import { performance } from "node:perf_hooks";
 import process from "node:process";
 import { setTimeout as sleep } from "node:timers/promises";
-import { CONGESTION, cpuUs } from "./rig.js";
+import { cpuUs } from "./rig.js";
 
+export const CONGESTION = 42;
 /** Of the slower line's rate. Below it a call was not saturated, and its CPU says nothing. */
 const SATURATED = 0.9;
 const RECORDS_SHOWN = 3;

@@ -5,8 +5,8 @@ import process from "node:process";
 import { setTimeout as sleep } from "node:timers/promises";
 import { start } from "../sip/processes.js";
 import { KINDS } from "./call.js";
-import { closeRig, demand, finishAll, measure, mixed, round, timeCalls } from "./measure.js";
-import { CONGESTION, Rig } from "./rig.js";
+import { closeRig, CONGESTION, demand, finishAll, measure, mixed, round, timeCalls } from "./measure.js";
+import { Rig } from "./rig.js";
 
 const OFFERS_PER_S = 10;
 /** Against the busy loop, this leaves a thread a quarter of the core. */

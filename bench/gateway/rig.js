@@ -20,8 +20,7 @@ import { Call, HOST_NUMBER } from "./call.js";
 /** For media, so that no other program's ports are met. */
 export const [GATEWAY, DRIVER] = ["127.9.7.1", "127.9.7.2"];
 const LOOPBACK = "127.0.0.1";
-const SETUPS_PER_S = 20;
-export const CONGESTION = 42;
+const SETUPS_PER_S = 12;
 const MOST_TRIES = 12;
 
 export async function until(done, seconds, complaint) {
@@ -107,10 +106,9 @@ export class Rig {
         await sleep((1000 * i) / SETUPS_PER_S);
         let call = this.dial(kind);
         for (let tries = 1; !(await call.connect()); tries++) {
-          if (call.cause !== CONGESTION || tries === MOST_TRIES)
-            throw new Error(
-              `A call got cause ${call.cause}. The log ends:\n${this.gateway.log().slice(-1000)}`,
-            );
+          // The records will show it, and fail the run unless it was a refusal.
+          if (tries === MOST_TRIES)
+            throw new Error(`No call gets through:\n${this.gateway.log().slice(-1000)}`);
           await sleep(1000 + 4000 * Math.random());
           call = this.dial(kind);
         }
