@@ -43,9 +43,7 @@ export async function hold({ calls: count = 240, seconds = 600, ...options }) {
   });
   const { bytes, wrong, dropped } = await finishAll(calls);
   await closeRig(rig);
-  console.log(
-    `Mixed calls. Memory counts from the ${mb(idle.rss)} MB at the start, and its target is 256 KB:`,
-  );
+  console.log(`Mixed calls. RSS counts from its lowest, ${mb(idle.rss)} MB. The target is 256 KB a call:`);
   console.table(rows);
   console.log(
     `${bytes} bytes were right, ${wrong} were wrong or missing, and ${dropped} calls were dropped.`,
