@@ -34,7 +34,10 @@ export function traffic(a, b) {
       sent[i].push(octets);
       end.write(octets);
     });
-  const timer = setInterval(write, 100);
+  // A transparent terminal takes no data until its own status and the network's are ON.
+  const ready = () => [a, b].every((end) => !(end instanceof NaiveMobile) || (end.on && end.networkOn));
+  const timer = setInterval(() => (sent[0].length > 0 || ready()) && write(), 100);
+  const firstWrong = (end, i) => Buffer.concat(sent[i]).findIndex((octet, at) => octet !== end.received[at]);
   const stop = () => clearInterval(timer);
   atEnd(stop);
   const arrived = () => {
@@ -42,13 +45,13 @@ export function traffic(a, b) {
     return until(
       () => b.received.length >= lengths[0] && a.received.length >= lengths[1],
       () =>
-        `${lengths} bytes: there are ${b.received.length} and ${a.received.length}. The longest stall: ${Math.round(stalls.max / 1e6)} ms`,
+        `${lengths} bytes: there are ${b.received.length} and ${a.received.length}, right up to ${[b, a].map(firstWrong)}. The longest stall: ${Math.round(stalls.max / 1e6)} ms`,
     );
   };
   return {
     stop,
     /** Resolves once data that is written now has arrived. */
-    flowing: () => (write(), arrived()),
+    flowing: () => until(ready).then(write).then(arrived),
     async expectExact() {
       write();
       stop();
