@@ -1,4 +1,4 @@
-/** Takes the secrets out of a SIP message that is to be shown or stored. */
+/** Takes the secrets, and what users say to each other, out of a SIP message that is to be shown or stored. */
 
 /** With its continuation lines (RFC 3261 7.3.1). */
 const CREDENTIALS = /^((?:proxy-)?(?:authorization|authentication-info)[ \t]*:)(.*(?:\r?\n[ \t].*)*)/gim;
@@ -9,6 +9,11 @@ const HARMLESS = /^(username|realm|nonce|nextnonce|uri|algorithm|qop|nc|opaque)$
 const URI_PASSWORD = /(\bsips?:[^\s:@<>]*:)([^\s:@<>;]+)(?=@)/gi;
 /** RFC 4568 9.1 and RFC 4566 5.12 */
 const MEDIA_KEY = /(\binline:|^k=(?:clear|base64):)([^\s|;]+)/gim;
+
+/** RFC 7433 */
+const USER_TO_USER = /^(user-to-user[ \t]*:)(.*(?:\r?\n[ \t].*)*)/gim;
+/** The bodies of these hold keys that were pressed, or text. */
+const USER_BODY = /^(\s*(?:INFO|MESSAGE|NOTIFY) [^]*?\r?\n\r?\n)([^]*)/i;
 
 const blank = (text: string): string => text.replace(/[^"\s]/g, "x");
 
@@ -29,6 +34,8 @@ export function redact(message: string): string {
   const keepFirst = (_: string, kept: string, secret: string): string => kept + blank(secret);
   return message
     .replace(CREDENTIALS, (_, name: string, value: string) => name + blankCredentials(value))
+    .replace(USER_TO_USER, keepFirst)
+    .replace(USER_BODY, keepFirst)
     .replace(URI_PASSWORD, keepFirst)
     .replace(MEDIA_KEY, keepFirst);
 }

@@ -3,6 +3,7 @@ import { pino } from "pino";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { readCapture } from "../../codecs/capture/index.js";
 import { addressOctets, concat, fileHeader, udpBlock } from "../../codecs/capture/write.js";
+import { encodeMncc } from "../../codecs/mncc/index.js";
 import { redact } from "../../codecs/sip/redact.js";
 import { Trace } from "../../src/core/call/trace.js";
 import { Captures } from "../../src/gateway/captures.js";
@@ -18,6 +19,7 @@ describe("a message that is shown or stored", () => {
     "Authorization: Basic SECRET==",
     "Authorization: Bearer uri=SECRET",
     "Authorization: Other SECRET",
+    "User-to-User: SECRET;encoding=hex",
     'Authentication-Info: rspauth="SECRET", qop=auth',
     "Contact: <sip:user:SECRET@192.0.2.1:5060>",
     "a=crypto:1 AES_CM_128_HMAC_SHA1_80 inline:SECRET|2^20",
@@ -29,6 +31,17 @@ describe("a message that is shown or stored", () => {
       before,
       after,
     ]);
+  });
+
+  test("loses the keys and the user-user information of SIP and of MNCC", () => {
+    const head = "INFO sip:a SIP/2.0\r\nContent-Length: 8\r\n\r\n";
+    expect(redact(`${head}Signal=7`)).toBe(`${head}xxxxxxxx`);
+    const [trace, clean] = [
+      new Trace(),
+      Buffer.from(encodeMncc({ type: "START_DTMF_IND", callref: 1 }, 1896)),
+    ];
+    traceMncc(trace, "in", Buffer.from(clean).fill("A", 384, 513).fill("7", 800, 801));
+    expect(trace.signals[0].octets()).toEqual(clean);
   });
 
   test("keeps the account and the challenge", () => {
@@ -67,7 +80,9 @@ describe("a trace", () => {
       fc.nat(700).map((length) => new Uint8Array(length)),
     );
     fc.assert(
-      fc.property(fc.array(run), (runs) => {
+      fc.property(fc.array(run), (body) => {
+        // Of no known type, so that no field is blanked.
+        const runs = [new Uint8Array(4), ...body];
         const trace = new Trace();
         traceMncc(trace, "in", concat(runs));
         expect(Uint8Array.from(trace.signals[0].octets())).toEqual(concat(runs));
@@ -140,6 +155,7 @@ describe("captures", () => {
     const [info] = desk.list();
     expect(info).toMatchObject({ state: "done", reason: "It reached its limit of 16 MB." });
     expect(Math.ceil(info.octets / 2 ** 20)).toBe(16);
+    expect(desk.file(id) === desk.file(id)).toBe(true);
     const { datagrams, warnings } = readCapture(desk.file(id));
     expect([datagrams.length, warnings]).toEqual([info.packets, []]);
   });

@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { openBench } from "../support/bench.js";
 import { atEnd, MANIFEST, ROOT, runGateway, writeConfig } from "../support/iwf.js";
@@ -140,6 +141,10 @@ describe.concurrent("a gateway that logs to a file", () => {
     expect((await get("/metrics")).text.split("\n")).toEqual(
       expect.arrayContaining(["iwf_ready 1", "iwf_records_waiting 3"]),
     );
+    const [journal] = journalsOf({ records });
+    const { mtimeMs } = fs.statSync(journal);
+    await sleep(1500);
+    expect(fs.statSync(journal).mtimeMs, "a journal that is out of date is left alone").toBe(mtimeMs);
     await during.expectExact();
     await until(() => fs.statSync(records).size === size, "half a record to be taken back");
 

@@ -42,7 +42,9 @@ export class CaptureFile {
   octets: number;
 
   private readonly header: Uint8Array;
-  private readonly runs: Uint8Array[] = [];
+  private runs: Uint8Array[] = [];
+  /** Until the next packet, every reader gets this one. */
+  private built: Uint8Array | undefined;
 
   constructor(userData: boolean) {
     this.header = fileHeader(
@@ -59,6 +61,7 @@ export class CaptureFile {
 
   add(blocks: Uint8Array, packets: number): boolean {
     if (this.octets + blocks.length > MAX_CAPTURE_OCTETS) return false;
+    this.built = undefined;
     this.runs.push(blocks);
     this.octets += blocks.length;
     this.packets += packets;
@@ -67,7 +70,10 @@ export class CaptureFile {
 
   /** In the order of time, which the media's batches did not come in. */
   contents(): Uint8Array {
+    if (this.built) return this.built;
     const blocks = this.runs.flatMap((run) => [...blocksIn(run)]).sort((a, b) => a.time - b.time);
-    return concat([this.header, ...blocks.map(({ octets }) => octets)]);
+    this.built = concat([this.header, ...blocks.map(({ octets }) => octets)]);
+    this.runs = [this.built.subarray(this.header.length)];
+    return this.built;
   }
 }

@@ -116,7 +116,8 @@ export async function openGateway(config: Config, log: Logger, source?: string |
     if (adminUrl !== undefined) log.info(`The admin port is ${adminUrl}`);
     let closing: Promise<void> | undefined;
     let draining = false;
-    const problem = (): string | undefined => (closing || draining ? SHUTTING_DOWN.reason : mncc?.problem);
+    const problem = (): string | undefined =>
+      closing || draining ? SHUTTING_DOWN.reason : (mncc?.problem ?? media.problem);
     monitor.watch({ switchboard, media, sip, mncc, nmt, records, reloader, captures, problem });
     const drain = (): Promise<void> => {
       draining = true;

@@ -138,7 +138,11 @@ export class Journal {
   }
 
   private async beat(): Promise<void> {
-    if (this.problem !== undefined) this.writing ??= this.flush();
+    if (this.problem !== undefined) {
+      // The old file is out of date, and a new time would say that its calls still run.
+      this.writing ??= this.flush();
+      return;
+    }
     if (this.beating || !this.file || (this.entries.size === 0 && !this.unsynced)) return;
     const { handle } = this.file;
     const { unsynced } = this;

@@ -27,6 +27,8 @@ const RESPAWN_MS = 1000;
 /** The data path makes next to no garbage. Left alone, V8 would grow this to 48 MB as calls are set up. */
 const HEAP_LIMITS = { maxYoungGenerationSizeMb: 6 };
 
+const NO_WORKER = "No media worker is running.";
+
 export type MediaListener = (call: string, event: MediaEvent) => void;
 
 interface Member {
@@ -35,6 +37,8 @@ interface Member {
   readonly gauge: WorkerGauge;
   readonly descriptors: DescriptorTable;
   readonly hasExchange: boolean;
+  /** Until then it may yet fail to start, as when an NMT line cannot be opened. */
+  ready: boolean;
 }
 
 export interface ExchangeHost {
@@ -86,20 +90,36 @@ export class MediaPool {
   }
 
   get workers(): { calls: number; gauge: WorkerGauge }[] {
-    return [...this.members].map(({ calls, gauge }) => ({ calls: calls.size, gauge }));
+    return this.ready.map(({ calls, gauge }) => ({ calls: calls.size, gauge }));
   }
 
   /** Why another call would endanger the running ones, if it would. */
   get congestion(): Cause | undefined {
-    return congestionOf([...this.members]);
+    return congestionOf(this.ready);
+  }
+
+  /** Why no call could have media now, if that is so. */
+  get problem(): string | undefined {
+    return this.ready.length === 0 ? NO_WORKER : undefined;
+  }
+
+  private get ready(): Member[] {
+    return [...this.members].filter(({ ready }) => ready);
   }
 
   command(call: string, command: MediaCommand): void {
+    // A call on an NMT line has no choice of worker, so the room in the others is no use to it.
+    const onLine = command.type === "open" && command.onLine;
+    const cause = onLine ? congestionOf(this.ready.filter(({ hasExchange }) => hasExchange)) : undefined;
+    if (cause) {
+      queueMicrotask(() => this.listener(call, { type: "failed", cause }));
+      return;
+    }
     const member = command.type === "open" ? this.assign(call, command.onLine) : this.owners.get(call);
     if (member) own(descriptorIn(command), member.descriptors);
     if (member) member.worker.postMessage({ call, command } satisfies ToWorker);
     else if (command.type === "close") queueMicrotask(() => this.listener(call, { type: "closed" }));
-    else if (command.type === "open") queueMicrotask(() => this.fail(call, "No media worker is running."));
+    else if (command.type === "open") queueMicrotask(() => this.fail(call, NO_WORKER));
     if (command.type === "open" && this.taps.has(call)) this.tap(call, this.taps.get(call));
     if (command.type !== "close") return;
     member?.calls.delete(call);
@@ -125,7 +145,9 @@ export class MediaPool {
   }
 
   private assign(call: string, onLine = false): Member | undefined {
-    const [member] = [...this.members].filter(({ hasExchange }) => hasExchange || !onLine).sort(byRoom);
+    const [member] = [...this.members]
+      .filter(({ hasExchange }) => hasExchange || !onLine)
+      .sort((a, b) => Number(b.ready) - Number(a.ready) || byRoom(a, b));
     if (member) this.owners.set(call, member);
     member?.calls.add(call);
     return member;
@@ -133,6 +155,18 @@ export class MediaPool {
 
   private fail(call: string, reason: string): void {
     this.listener(call, { type: "failed", cause: { value: CAUSE.temporaryFailure, reason } });
+  }
+
+  /** A bug that one message meets must not end the process. */
+  private take(message: Exclude<FromWorker, "ready">): void {
+    try {
+      if ("capture" in message) this.onPackets(message);
+      else if ("exchange" in message) this.nmt?.take(message.exchange);
+      else this.listener(message.call, message.event);
+    } catch (error) {
+      const call = "call" in message ? message.call : undefined;
+      this.log.error({ call, err: error }, "A media worker's message could not be handled.");
+    }
   }
 
   private spawn(portOffset: number): Promise<void> {
@@ -146,7 +180,14 @@ export class MediaPool {
       execArgv: [],
       resourceLimits: HEAP_LIMITS,
     });
-    const member = { worker, gauge, calls: new Set<string>(), descriptors, hasExchange: nmt !== undefined };
+    const member = {
+      worker,
+      gauge,
+      calls: new Set<string>(),
+      descriptors,
+      hasExchange: nmt !== undefined,
+      ready: false,
+    };
     this.members.add(member);
     let stopWatching: (() => void) | undefined;
     const onHung = (): void => {
@@ -164,11 +205,10 @@ export class MediaPool {
     return new Promise((resolve, reject) => {
       worker.on("message", (message: FromWorker) => {
         if (message === "ready") {
+          member.ready = true;
           stopWatching = watch(pulse, onHung);
           resolve();
-        } else if ("capture" in message) this.onPackets(message);
-        else if ("exchange" in message) this.nmt?.take(message.exchange);
-        else this.listener(message.call, message.event);
+        } else this.take(message);
       });
       worker.on("error", (error) => {
         this.log.error({ err: error }, "A media worker failed.");

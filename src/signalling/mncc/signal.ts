@@ -7,6 +7,12 @@ import { wallClock } from "../now.js";
 /** A message is some 1900 octets, nearly all zeros. A run of them is kept as a zero and its length. */
 const LONGEST_RUN = 255;
 
+/** What the user says in `struct gsm_mncc`: `useruser.info` and `keypad`. */
+const USER_FIELDS = [
+  [384, 513],
+  [800, 804],
+] as const;
+
 let scratch = Buffer.alloc(0);
 
 function squeeze(datagram: Uint8Array): string {
@@ -37,7 +43,10 @@ class MnccSignal implements Signal {
 
   octets(): Uint8Array {
     const text = this.#squeezed.replace(/\0([^])/g, (_, run: string) => "\0".repeat(run.charCodeAt(0)));
-    return Buffer.from(text, "latin1");
+    const octets = Buffer.from(text, "latin1");
+    if (/_(IND|REQ|RSP|CNF|REJ)$/.test(this.label))
+      for (const [start, end] of USER_FIELDS) octets.subarray(start, end).fill(0);
+    return octets;
   }
 }
 
