@@ -44,7 +44,8 @@ const fromTrunk = (codec) => ({
 
 /** The legs that the call gets once its callee has confirmed, or the cause of its refusal. */
 function outcome(called, setup) {
-  let [call, effects] = start({ called, ...setup }, POLICY);
+  const [first, effects] = start({ called, ...setup }, POLICY);
+  let call = first;
   const local = { address: "127.0.0.1", port: 20000 };
   const callee = call.admission?.caller === "fixed" ? "mobile" : "fixed";
   const step = (from, event) => effects.push(...([call] = stepCall(call, { from, event }, 0))[1]);
@@ -89,12 +90,12 @@ describe("the service of an NMT call", () => {
 
 test("a number's rewrite.calling applies to a call from another mobile", () => {
   const numbers = [number("20", "1002", undefined, { rewrite: { calling: { strip: 1, prefix: "+49" } } })];
-  let [call, effects] = start({ called: "20", bearer: bearer("71,0,1") }, { numbers });
+  let [call] = start({ called: "20", bearer: bearer("71,0,1") }, { numbers });
   [call] = stepCall(
     call,
     { from: "mobile", event: { type: "media", remote: { ...PCMA, codec: "CLEARMODE" } } },
     0,
   );
-  [, effects] = stepCall(call, { from: "media", event: { type: "opened", local: { fixed: PCMA } } }, 0);
+  const [, effects] = stepCall(call, { from: "media", event: { type: "opened", local: { fixed: PCMA } } }, 0);
   expect(effects.find(({ type }) => type === "dial")).toMatchObject({ called: "1002", calling: "+49001" });
 });

@@ -14,6 +14,9 @@ const NOWHERE = { address: "127.0.0.1", port: 9 };
 /** Z X1..X6 of the subscribers, as they are sent. */
 export const [ORDINARY, PRIORITY, COIN_BOX, STRANGER] = ["69A9265", "6111111", "6222222", "7333333"];
 
+/** The marking of channel 2. */
+export const FREE = "6023610000000000";
+
 function station(name, trafficArea, channels) {
   const line = { power: 3, codec: "PCMA", listen: NOWHERE, peer: NOWHERE };
   return {

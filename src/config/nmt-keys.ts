@@ -2,9 +2,13 @@
 
 import { isIP } from "node:net";
 import * as E from "fp-ts/lib/Either.js";
-import { isChannel, type NmtSystem } from "../../codecs/nmt/values.js";
 import type { Endpoint } from "../core/call/party.js";
-import type { NmtSettings, StationSettings } from "../core/nmt/mtx/settings.js";
+import {
+  isChannel,
+  type NmtSettings,
+  type NmtSystem,
+  type StationSettings,
+} from "../core/nmt/mtx/settings.js";
 import { hostAndPort } from "../core/routing/find-route.js";
 import { HOST_PORT, parseEndpoint, schemes, splitScheme } from "./addresses.js";
 import {

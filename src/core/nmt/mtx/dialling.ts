@@ -17,7 +17,7 @@ export function keyIn(connection: Connection, frame: Heard): string | undefined 
   const channel = connection.channel!;
   const expected = channel.numberAt(connection.power) + encodeNumber(connection.subscriber);
   const received = `${frame.channel}${frame.subscriber}`;
-  const right = [...expected].filter((character, i) => received[i] === character).length;
+  const right = expected.split("").filter((character, i) => received[i] === character).length;
   return channel.isNamedIn(frame) || connection.isFromMobile(frame) || right >= 6
     ? decodeKey(digit)
     : undefined;

@@ -1,13 +1,13 @@
 /** Calls from mobiles, and roaming (450-1 4.4.1.1 and 4.4.1.5 to 4.4.1.7). */
 
-import { CAUSE, type Cause } from "../../../../codecs/cause.js";
+import { CAUSE } from "../../../../codecs/cause.js";
 import { encodeNumber, LINE_SIGNAL } from "../../../../codecs/nmt/values.js";
 import { fits } from "../../routing/find-route.js";
 import type { Channel, Heard } from "./channel.js";
-import { T_PRIME, type Connection, type Scheme } from "./connection.js";
+import { T_PRIME, type Connection, type Scheme, type Steps } from "./connection.js";
 import { Conversation, throughConnect } from "./conversation.js";
 import { collectDigits } from "./dialling.js";
-import { identify, subscriberOf } from "./identity.js";
+import { identify, subscriberOf, type Identity } from "./identity.js";
 import { allocate, page, ring } from "./terminating.js";
 
 const DEFAULT_TARIFF = "01";
@@ -45,10 +45,15 @@ export function* seizure(connection: Connection, channel: Channel, first: Heard)
 
 /** 4.4.1.7: the mobile is queued until its station has a channel, and is then rung to send its number. */
 export function* priorityCall(connection: Connection, calling: Channel): Scheme {
+  const outcome = yield* callBack(connection, calling);
+  if (outcome === "right") return yield* dial(connection, false);
+  if (outcome !== "none")
+    connection.emit({ type: "setup", calling: connection.subscriber, called: "", fault: outcome });
+  return undefined;
+}
+
+function* callBack(connection: Connection, calling: Channel): Steps<Identity> {
   const { subscriber, around } = connection;
-  const refused = (fault: Cause): undefined => {
-    connection.emit({ type: "setup", calling: subscriber, called: "", fault });
-  };
   let on: Channel | undefined = calling;
   let channel = connection.freeChannel(calling.station);
   if (!channel) {
@@ -58,18 +63,16 @@ export function* priorityCall(connection: Connection, calling: Channel): Scheme 
     while (!(channel = connection.freeChannel(calling.station)) && around.now < until) yield;
     if (!channel) {
       const reason = `No channel of ${calling.station.name} came free in ${LONGEST_QUEUE_MS / 1000} s.`;
-      return refused({ value: CAUSE.noCircuitAvailable, reason });
+      return { value: CAUSE.noCircuitAvailable, reason };
     }
     // A combined channel stays marked, since it may be the only one on which to call the mobile.
     if (channel.settings.use === "traffic") connection.seize(channel);
     on = yield* page(connection, () => around.channels.filter(({ station }) => station === calling.station));
     if (!on || (channel.owner !== connection && !channel.free))
-      return refused({ value: CAUSE.noUserResponding, reason: "The queued mobile did not answer its call." });
+      return { value: CAUSE.noUserResponding, reason: "The queued mobile did not answer its call." };
   }
   const identity = yield* allocate(connection, on, channel);
-  if (identity === "none") return undefined;
-  const fault = identity === "right" ? yield* ring(connection) : identity;
-  return fault ? refused(fault) : yield* dial(connection, false);
+  return identity === "right" ? ((yield* ring(connection)) ?? "right") : identity;
 }
 
 function* dial(connection: Connection, coinBoxSeizure: boolean): Scheme {

@@ -4,6 +4,8 @@ import type { G711Law } from "../../../../codecs/g711.js";
 import type { NmtSystem } from "../../../../codecs/nmt/values.js";
 import type { Endpoint } from "../../call/party.js";
 
+export { isChannel, type NmtSystem } from "../../../../codecs/nmt/values.js";
+
 export interface ChannelSettings {
   readonly number: number;
   readonly use: "calling" | "traffic" | "combined";
