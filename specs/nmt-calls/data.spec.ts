@@ -1,7 +1,8 @@
 import { connect } from "node:net";
 import { beforeAll, describe, expect, test, vi } from "vitest";
+import { startCapture } from "../capture/support.js";
 import { expectDataBothWays, terminalOf, testData } from "../support/bench.js";
-import { atEnd } from "../support/iwf.js";
+import { atEnd, iwf } from "../support/iwf.js";
 import { modemTerminal, terminalBehind } from "../support/modem-terminal.js";
 import { NaiveMobile } from "../support/naive-mobile.js";
 import { openPhone } from "../support/sip-phone.js";
@@ -80,6 +81,18 @@ describe.concurrent("DMS through the built command", () => {
 
   test("900-5 Annex A: every byte reaches a V.22bis modem and back, through fading, a switch and a power change", async () => {
     const modem = modemTerminal("answerer", { modulation: "V.22bis", userRate: 2400, errorControl: true });
+    const capture = await startCapture(gateway, "--number", "6", "--user-data");
     await throughAnnexA({ trunk, gateway, cell: cells.modem, station: "modem", called: "6", modem });
+
+    // Its capture replays from the NMT line, across the switch, and from the modem's side.
+    capture.child.kill("SIGINT");
+    await capture.exited;
+    const replay = async (...options) => (await iwf("decode", capture.file, ...options)).stdout;
+    expect(await replay("--signal", "dms")).toEqual(modem.received);
+    const down = await replay("--signal", "dms", "--from", "answerer");
+    expect([down.length, await replay("--signal", "v22bis", "--from", "answerer")]).toEqual([
+      modem.received.length,
+      down,
+    ]);
   });
 });

@@ -7,7 +7,6 @@ import { isIPv6, SocketAddress } from "node:net";
 import type { Dsp } from "../../dsp/modem.js";
 import type { Channel } from "../core/nmt/mtx/channel.js";
 import { Exchange } from "../core/nmt/mtx/exchange.js";
-import type { SpeechPath } from "../core/nmt/mtx/line.js";
 import type { ExchangeEvent } from "../core/nmt/mtx/messages.js";
 import type { NmtSettings } from "../core/nmt/mtx/settings.js";
 import { hostAndPort } from "../core/routing/find-route.js";
@@ -15,7 +14,7 @@ import { RtpStream } from "../core/rtp/stream.js";
 import type { Ticker } from "./ticker.js";
 
 /** RFC 3551 6 */
-const PAYLOAD_TYPE = { PCMU: 0, PCMA: 8 };
+export const LINE_PAYLOAD_TYPE = { PCMU: 0, PCMA: 8 };
 /** A second of packets. */
 const MAX_QUEUED_SENDS = 50;
 
@@ -41,35 +40,12 @@ function carry({ line, settings: { peer, codec } }: Channel, socket: Socket): Rt
     if (socket.getSendQueueCount() < MAX_QUEUED_SENDS) socket.send(Buffer.from(packet), peer.port, address);
   };
   const identity = { ssrc: randomInt(2 ** 32), sequence: randomInt(2 ** 16), timestamp: randomInt(2 ** 32) };
-  const stream = new RtpStream(line, send, PAYLOAD_TYPE[codec], identity, performance.now());
+  const stream = new RtpStream(line, send, LINE_PAYLOAD_TYPE[codec], identity, performance.now());
   // Audio tools send from a port of their own choice, so only the address is checked.
   socket.on("message", (datagram, source) => {
     if (source.address === address) stream.datagram(datagram, performance.now());
   });
   return stream;
-}
-
-/** A line drives its call's stages, and a bug in those must not take down the exchange. */
-export function guarded(path: SpeechPath, onFault: (error: unknown) => void): SpeechPath {
-  const guard =
-    <First, Second, Third>(step: (a: First, b: Second, c: Third) => void) =>
-    (a?: First, b?: Second, c?: Third): void => {
-      try {
-        step.call(path, a as First, b as Second, c as Third);
-      } catch (error) {
-        onFault(error);
-      }
-    };
-  /* eslint-disable @typescript-eslint/unbound-method -- each is called on `path` */
-  const { receive, gap, transmit, useCodec, key } = path;
-  /* eslint-enable @typescript-eslint/unbound-method */
-  return {
-    receive: guard(receive),
-    gap: guard(gap),
-    transmit: guard(transmit),
-    useCodec: guard(useCodec),
-    key: guard(key),
-  };
 }
 
 /** Rejects with a sentence. */

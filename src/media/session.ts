@@ -10,7 +10,7 @@ import { BLOCK_MS } from "../core/rtp/block.js";
 import { ChannelRecogniser } from "../core/v110/recogniser.js";
 import { DataPath } from "./data-path.js";
 import { inspect, listen } from "./inspect.js";
-import { guarded } from "./nmt-lines.js";
+import { LinePath } from "./line-path.js";
 import type { PortAllocator } from "./port-allocator.js";
 import { RtpSocket } from "./rtp-socket.js";
 import { StageSwitch } from "./stage-switch.js";
@@ -35,7 +35,7 @@ export class Session implements Ticked {
   /** The sum of the data phases that are over, with the leg of the last. */
   private readonly totals = { mobile: NO_DATA, fixed: NO_DATA };
   /** Its connections in the NMT exchange. */
-  private readonly connections: string[] = [];
+  private readonly lines = new Map<Side, { readonly connection: string; readonly path: LinePath }>();
   private path: DataPath | undefined;
   private recogniser: ChannelRecogniser | undefined;
   private tap: Tap | undefined;
@@ -65,13 +65,14 @@ export class Session implements Ticked {
         this.sockets.get(command.side)?.connect(command.remote);
         this.resources.ticker.add(this);
         break;
-      case "connect-line":
-        this.connections.push(command.connection);
-        this.resources.exchange?.attach(
-          command.connection,
-          guarded(this.stages[command.side], (error) => this.fault(error)),
-        );
+      case "connect-line": {
+        const { side, connection } = command;
+        const path = new LinePath(this.stages[side], (error) => this.fault(error));
+        path.tap = this.tap?.on(side);
+        this.lines.set(side, { connection, path });
+        this.resources.exchange?.attach(connection, path);
         break;
+      }
       case "connect-host":
         this.path?.host?.connect();
         break;
@@ -136,6 +137,7 @@ export class Session implements Ticked {
     this.tap?.close();
     this.tap = tap;
     for (const [side, socket] of this.sockets) socket.tap = tap?.on(side);
+    for (const [side, { path }] of this.lines) path.tap = tap?.on(side);
   }
 
   /** A bug ends the call that met it, and no other. */
@@ -194,7 +196,7 @@ export class Session implements Ticked {
 
   private close(): void {
     this.closed = true;
-    for (const connection of this.connections) this.resources.exchange?.attach(connection, undefined);
+    for (const { connection } of this.lines.values()) this.resources.exchange?.attach(connection, undefined);
     this.resources.ticker.remove(this);
     this.endDataPhase();
     const report = { mobile: this.report("mobile"), fixed: this.report("fixed") };

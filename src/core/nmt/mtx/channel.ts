@@ -65,10 +65,13 @@ export class Channel {
     readonly settings: ChannelSettings,
     private readonly context: ChannelContext,
   ) {
-    const { use, codec } = settings;
+    const { use } = settings;
     this.marking =
       use === "calling" ? this.write("1a", { additional: "" }) : this.write(use === "traffic" ? "4" : "1b");
-    this.line = new Line(codec, context.dsp, { next: () => this.next(), take: (frame) => this.take(frame) });
+    this.line = new Line(settings, context.dsp, {
+      next: () => this.next(),
+      take: (frame) => this.take(frame),
+    });
     this.restart();
   }
 

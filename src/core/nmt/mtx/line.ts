@@ -6,6 +6,7 @@ import type { Dsp } from "../../../../dsp/modem.js";
 import { BLOCK_OCTETS, type OctetSink, type OctetSource } from "../../rtp/block.js";
 import { FfskReceiver, type ReceivedFrame } from "../ffsk/receiver.js";
 import { FfskTransmitter } from "../ffsk/transmitter.js";
+import type { ChannelSettings } from "./settings.js";
 
 /** 4.6.3 */
 const LEVEL_DBM0 = -17;
@@ -21,6 +22,8 @@ const AUDIBLE = 256;
 /** The call's end of the speech path. */
 export interface SpeechPath extends OctetSink, OctetSource {
   useCodec(codec: G711Law): void;
+  /** The line that it is on from now. */
+  moveTo?(line: ChannelSettings): void;
   /** A push button of the mobile. */
   key(key: string): void;
 }
@@ -47,11 +50,11 @@ export class Line implements OctetSink, OctetSource {
   private readonly silence = new Uint8Array(BLOCK_OCTETS);
 
   constructor(
-    private readonly law: G711Law,
+    private readonly settings: ChannelSettings,
     dsp: Dsp,
     signalling: Signalling,
   ) {
-    encodeG711(law, this.samples, this.silence);
+    encodeG711(settings.codec, this.samples, this.silence);
     this.receiver = new FfskReceiver(dsp, { frame: (frame) => signalling.take(frame) });
     const next = (): Uint8Array | undefined => {
       const digits = signalling.next();
@@ -61,7 +64,9 @@ export class Line implements OctetSink, OctetSource {
   }
 
   connect(path: SpeechPath | undefined): void {
-    if (path !== this.path) path?.useCodec(this.law);
+    if (path === this.path) return;
+    path?.useCodec(this.settings.codec);
+    path?.moveTo?.(this.settings);
     this.path = path;
   }
 
@@ -74,7 +79,7 @@ export class Line implements OctetSink, OctetSource {
     const count = end - start;
     this.silentBlocks = 0;
     for (let i = 0; i < count; i++) this.octets[i] = octets[start + i]!;
-    decodeG711(this.law, this.octets, this.samples, count);
+    decodeG711(this.settings.codec, this.octets, this.samples, count);
     this.receiver.receive(this.samples, count);
     this.path?.receive(this.muted || this.receiver.splitting ? this.silence : this.octets, 0, count);
   }
@@ -88,11 +93,11 @@ export class Line implements OctetSink, OctetSource {
     const { samples, path } = this;
     this.silentBlocks++;
     path?.transmit(block);
-    if (path) decodeG711(this.law, block, samples);
+    if (path) decodeG711(this.settings.codec, block, samples);
     else samples.fill(0);
     if (this.tone) this.addTone();
     this.transmitter.transmit(samples);
-    encodeG711(this.law, samples, block);
+    encodeG711(this.settings.codec, samples, block);
   }
 
   private addTone(): void {
