@@ -88,7 +88,7 @@ describe.concurrent("DMS through the built command", () => {
     capture.child.kill("SIGINT");
     await capture.exited;
     const replay = async (...options) => (await iwf("decode", capture.file, ...options)).stdout;
-    expect(await replay("--signal", "dms")).toEqual(modem.received);
+    expect(await replay("--signal", "dms", "--from", "caller")).toEqual(modem.received);
     const down = await replay("--signal", "dms", "--from", "answerer");
     expect([down.length, await replay("--signal", "v22bis", "--from", "answerer")]).toEqual([
       modem.received.length,

@@ -112,7 +112,12 @@ export const bothHear = (mobile, far) =>
   until(
     () => mobile.handset.hears(500) && far.terminal.hears(300),
     () =>
-      `a tone each way: in ${mobile.state}, down is ${mobile.handset.hears(500)} and up ${far.terminal.hears(300)}`,
+      `a tone each way: in ${mobile.state}, down is ${mobile.handset.hears(500)} and up ${far.terminal.hears(300)}. ` +
+      `The microphone is ${mobile.microphoneOpen ? "open" : "shut"}, and the far end's ${far.packets.length} packets end with peaks of ` +
+      far.terminal.heard
+        .slice(-12)
+        .map((block) => Math.max(...block))
+        .join(),
   );
 
 /** Answers with telephone events beside A-law. */

@@ -102,6 +102,20 @@ describe("the FFSK receiver", () => {
     expect(hear(signal.fill(0, 3320, 5533)).digits).toEqual(DIGITS.toSpliced(3, 2));
   });
 
+  it.each([300, 900, 1500, 2100])(
+    "4.6.8: a tone of %i Hz after idle frames is not taken for more of them",
+    (hz) => {
+      const idle = Array(3).fill("0000000000000000");
+      for (let turns = 0; turns < 1; turns += 1 / 16) {
+        const steady = Int16Array.from(
+          { length: 8000 },
+          (_, i) => 4000 * Math.sin(2 * Math.PI * ((hz * i) / 8000 + turns)),
+        );
+        expect(hear(concat(framesSignal(idle), steady), { law: "PCMA" }).digits).toEqual(idle);
+      }
+    },
+  );
+
   it("4.6.2: does not read a frame that follows a pause at the place where one was expected", () => {
     const digits = ["6942F00704232323", "6942F00705000000"];
     const [first, second] = digits.map((each) => framesSignal([each]));

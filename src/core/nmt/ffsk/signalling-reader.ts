@@ -43,6 +43,7 @@ const TAIL = 16;
 const LAST_SYMBOLS = 6;
 /** Noise alone gives ratios below this. */
 const NOISE_RATIO = 5;
+const LONGEST_PERIOD = 12;
 /** The prefixes of the frames that are sent shortened: 10a, and NMT-900's 10d and 11b. */
 const SHORTENED_PREFIXES = "16F";
 
@@ -87,6 +88,13 @@ function fitsShifted(): boolean {
   const enough = Math.min(errorsAt(0) - 1, 2);
   for (let shift = -8; shift <= OPENING_BITS - HEADER_BITS; shift += 2)
     if (errorsAt(shift) <= enough) return true;
+  return false;
+}
+
+/** A steady tone reads as a pattern that repeats, such as the idle frame's, and would split the speech for good. */
+function repeats(bits: Uint8Array): boolean {
+  for (let period = 1; period <= LONGEST_PERIOD; period++)
+    if (bits.every((bit, i) => i < period || bit === bits[i - period])) return true;
   return false;
 }
 
@@ -140,6 +148,7 @@ export function readSignalling(
     const corrected = decode(ratios, CODED_BITS, trusted ? CODED_BITS : expected ? BURST_BITS : 0);
     const endCorrected = distance(coded, 0, recoded, CODED_BITS - OPENING_BITS) < corrected;
     if (interrupted && corrected > 0) return undefined;
+    if (corrected >= 0 && syncErrors > 2 && repeats(message)) return undefined;
     if (corrected >= 0) return { digits: digitsOf(message), corrected, bits: FRAME_BITS, endCorrected };
   }
   // NMT-900's frame 11b has a 13th digit, which is read if the signal lasts.
