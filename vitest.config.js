@@ -1,4 +1,5 @@
 import { defineConfig } from "vitest/config";
+import { BaseSequencer } from "vitest/node";
 
 const shared = {
   testTimeout: 120_000,
@@ -7,10 +8,21 @@ const shared = {
 };
 const MUTATION = "specs/mutation/**/*.interop.ts";
 
+const LONGEST = /specs\/(install\/|cli\/simulated|carrier\/dispatcher|web\/page|gateway\/modems)/;
+
+/** A fresh clone has no timings to go by, and a long file that starts last holds up the whole run. */
+class LongestFirst extends BaseSequencer {
+  async sort(files) {
+    const rank = ({ moduleId }) => (LONGEST.test(moduleId) ? 0 : 1);
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
+  }
+}
+
 export default defineConfig({
   test: {
-    // The tests on real sockets mostly wait, so even a small machine runs three files at once.
-    maxWorkers: 3,
+    // The tests on real sockets mostly wait, so even a small machine runs five files at once.
+    maxWorkers: 5,
+    sequence: { sequencer: LongestFirst },
     projects: [
       { test: { ...shared, name: "unit", include: ["specs/**/*.spec.ts"] } },
       // These need Debian's peers or the shared recordings, and fail when one is missing.

@@ -1,14 +1,12 @@
 /** The package, installed outside the checkout. It needs git and the npm registry, and the git URL gives HEAD. */
 
-import { execFile, spawn } from "node:child_process";
-import { once } from "node:events";
+import { execFile } from "node:child_process";
 import { readFileSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { describe, expect, test } from "vitest";
-import { atEnd, MANIFEST, ROOT, scratchFolder } from "../support/iwf.js";
-import { until } from "../support/until.js";
+import { MANIFEST, ROOT, scratchFolder } from "../support/iwf.js";
 
 const LIMIT_MS = 600_000;
 
@@ -53,20 +51,8 @@ describe.concurrent("outside the checkout", { timeout: LIMIT_MS }, () => {
     expect(await run(folder, iwf, "demo")).toMatch(/All data arrived in \d+ calls/);
   });
 
-  // This one has to compile first. One call is enough to need the WebAssembly, the native module and a worker.
-  test("from a git URL, iwf demo carries its first call", async () => {
-    const demo = spawn(await install(`git+${pathToFileURL(ROOT)}`), ["demo"], { cwd: scratchFolder(), env });
-    const closed = once(demo, "close");
-    atEnd(() => (demo.kill("SIGKILL"), closed));
-    let said = "";
-    for (const stream of [demo.stdout, demo.stderr]) stream.on("data", (text) => (said += text));
-    await until(
-      () => said.includes("\nCall 2:"),
-      () => said,
-      90_000,
-    );
-    demo.kill("SIGINT");
-    await closed;
-    expect(said.split("\nCall 2:")[0]).toMatch(/V\.32[^]*received, identical[^]*received, identical/);
+  test("from a git URL, iwf demo runs", async () => {
+    const iwf = await install(`git+${pathToFileURL(ROOT)}`);
+    expect(await run(scratchFolder(), iwf, "demo")).toMatch(/All data arrived in \d+ calls/);
   });
 });
