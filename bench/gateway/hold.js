@@ -14,6 +14,7 @@ export async function hold({ calls: count = 240, seconds = 600, ...options }) {
   await rig.weigh().then(() => sleep(2000));
   const idle = await rig.weigh();
   const rows = {};
+  let first;
   const calls = [];
   async function stage(total, warmUpS, span, whenSteady) {
     calls.push(...(await rig.connect(mixed(total - calls.length, calls.length))));
@@ -22,13 +23,13 @@ export async function hold({ calls: count = 240, seconds = 600, ...options }) {
     const { cpu } = await measure(calls, [rig.gateway, process], span);
     const figures = steady?.();
     const { rss, heap } = await rig.weigh();
-    idle.rss = Math.min(idle.rss, rss);
+    first ??= { total, rss };
     rows[`${total} calls for ${span} s`] = {
       "CPU a call, µs/s": round(cpu[0]),
       "gateway, cores": round((cpu[0] * total) / 1e6, 2),
       "driver, cores": round((cpu[1] * total) / 1e6, 2),
       "RSS, MB": mb(rss),
-      "RSS a call, KB": kb((rss - idle.rss) / total),
+      "RSS a further call, KB": total > first.total ? kb((rss - first.rss) / (total - first.total)) : "",
       "heaps a call, KB": kb((heap - idle.heap) / total),
     };
     return figures;
@@ -43,7 +44,7 @@ export async function hold({ calls: count = 240, seconds = 600, ...options }) {
   });
   const { bytes, wrong, dropped } = await finishAll(calls);
   await closeRig(rig);
-  console.log(`Mixed calls. RSS counts from its lowest, ${mb(idle.rss)} MB. The target is 256 KB a call:`);
+  console.log(`Mixed calls. The target is 256 KB a call:`);
   console.table(rows);
   console.log(
     `${bytes} bytes were right, ${wrong} were wrong or missing, and ${dropped} calls were dropped.`,
