@@ -1,4 +1,4 @@
-/** The call record. Its fields are a stored format: docs/monitoring.md describes them. */
+/** The call record. Its fields are a stored format: docs/records.md describes them. */
 
 import { toHex } from "../../../codecs/hex.js";
 import type { MediaReport, SideReport } from "../pipeline/plan.js";
