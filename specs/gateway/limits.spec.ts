@@ -92,7 +92,7 @@ describe.concurrent("limits and faults", () => {
     await open("a");
     await open("b");
     await pool.owners.get("a").worker.terminate();
-    await until(() => pool.members.size === 2 && events.length === 3);
+    await until(() => pool.workers.length === 2 && events.length === 3);
     await open("c");
     expect(pool.owners.get("c")).not.toBe(pool.owners.get("b"));
     expect(events).toEqual(["a opened", "b opened", "a failed 41", "c opened"]);

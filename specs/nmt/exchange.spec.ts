@@ -29,6 +29,13 @@ describe("an idle exchange", () => {
     ]);
   });
 
+  it("4.4.2.1: starts a station as soon as its line is first heard", () => {
+    const rig = openRig({ mute: [2], unplugged: [2] });
+    rig.line[2].forget();
+    rig.line[2].unplugged = false;
+    rig.hears(2, "602F61F000F00000", 400);
+  });
+
   it("4.3.3.9: a blocked channel is silent and takes no call, until it is deblocked", () => {
     const rig = openRig();
     rig.line[2].send("602DF006F7000000");

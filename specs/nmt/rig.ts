@@ -65,7 +65,12 @@ class FarEnd {
 }
 
 /** By default: calling channel 1 and traffic channel 2 in traffic area 61, and channels 11 and 12 in area 62. */
-export function openRig({ hill = { 1: "calling", 2: "traffic" }, mute = [], ...settings } = {}) {
+export function openRig({
+  hill = { 1: "calling", 2: "traffic" },
+  mute = [],
+  unplugged = [],
+  ...settings
+} = {}) {
   const events = [];
   const exchange = new Exchange(
     {
@@ -87,6 +92,7 @@ export function openRig({ hill = { 1: "calling", 2: "traffic" }, mute = [], ...s
   const line = Object.fromEntries(
     exchange.channels.map((each) => [each.settings.number, new FarEnd(each.line)]),
   );
+  for (const number of unplugged) line[number].unplugged = true;
   let now = 0;
   const rig = {
     ...{ exchange, events, line },

@@ -187,7 +187,8 @@ export class Channel {
       this.awaited = undefined;
       this.unanswered = true;
     }
-    if (this.lineDown) this.unblock();
+    // A station that comes after our first order has missed it.
+    if (this.lineDown || (!this.line.everHeard && this.silentMs > FRAME_MS)) this.unblock();
     else if (this.free && this.context.now() >= this.retry.at) this.restart();
     const { state, problem } = this;
     if (state + (problem ?? "") === this.reported) return;

@@ -39,6 +39,7 @@ export class Line implements OctetSink, OctetSource {
   muted = false;
   /** Blocks sent since a packet last came. */
   silentBlocks = 0;
+  everHeard = false;
 
   private path: SpeechPath | undefined;
   private tone: "dialling" | "ringing" | undefined;
@@ -78,6 +79,7 @@ export class Line implements OctetSink, OctetSource {
   receive(octets: Uint8Array, start: number, end: number): void {
     const count = end - start;
     this.silentBlocks = 0;
+    this.everHeard = true;
     for (let i = 0; i < count; i++) this.octets[i] = octets[start + i]!;
     decodeG711(this.settings.codec, this.octets, this.samples, count);
     this.receiver.receive(this.samples, count);
