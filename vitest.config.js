@@ -8,7 +8,7 @@ const shared = {
 };
 const MUTATION = "specs/mutation/**/*.interop.ts";
 
-const LONGEST = /specs\/(install\/|cli\/simulated|carrier\/dispatcher|web\/page|gateway\/modems)/;
+const LONGEST = /specs\/(install\/|cli\/simulated)/;
 
 /** A fresh clone has no timings to go by, and a long file that starts last holds up the whole run. */
 class LongestFirst extends BaseSequencer {
@@ -20,8 +20,9 @@ class LongestFirst extends BaseSequencer {
 
 export default defineConfig({
   test: {
-    // The tests on real sockets mostly wait, so even a small machine runs five files at once.
-    maxWorkers: 5,
+    // The tests on real sockets mostly wait, so even a small machine runs three files at once.
+    // With more it is no faster, and live calls starve.
+    maxWorkers: 3,
     sequence: { sequencer: LongestFirst },
     projects: [
       { test: { ...shared, name: "unit", include: ["specs/**/*.spec.ts"] } },
