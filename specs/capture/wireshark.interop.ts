@@ -59,7 +59,9 @@ test.each([[["--user-data"]], [[]]])(
       new Set(controlled.map((port) => `${port + 1}`)),
     );
     expect(tshark(file, "frame.number == 1", "_ws.col.Protocol")).toEqual(["MNCC received SETUP_IND"]);
-    expect(tshark(file, "_ws.malformed || _ws.expert.severity == error", "_ws.col.Info")).toEqual([]);
+    // The media gateway's probe of one octet is no RTP, and is in the file if it came after the capture began.
+    const faulty = "(_ws.malformed || _ws.expert.severity == error) && !(udp.length == 9)";
+    expect(tshark(file, faulty, "_ws.col.Info")).toEqual([]);
   },
 );
 
