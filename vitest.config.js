@@ -21,7 +21,7 @@ class LongestFirst extends BaseSequencer {
 export default defineConfig({
   test: {
     // The tests on real sockets mostly wait, so even a small machine runs three files at once.
-    // With more, the interop peers starve. `npm test` has none, and asks for four.
+    // With more it is no faster, and live calls starve.
     maxWorkers: 3,
     sequence: { sequencer: LongestFirst },
     projects: [
