@@ -2,10 +2,10 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { describe, expect, test } from "vitest";
+import { reservePort } from "../support/ports.js";
 import { ALL_OCTETS, BREAK_END, BREAK_START, dial, leg, scratchFolder, until } from "./support.js";
 
 const DATA = [...ALL_OCTETS, 13, 0, 13, 10, 255, 255];
@@ -29,10 +29,7 @@ async function python(context, script) {
 
 async function ser2net(context, accepter) {
   const pty = await python(context, "echo_pty.py");
-  const probe = createServer().listen(0, "127.0.0.1");
-  await once(probe, "listening");
-  const { port } = probe.address();
-  await once(probe.close(), "close");
+  const port = await reservePort();
   const file = join(scratchFolder(context), "ser2net.yaml");
   writeFileSync(
     file,

@@ -24,3 +24,16 @@ export async function reservePorts() {
   }
   throw new Error("Every range of test ports is taken");
 }
+
+let spare;
+let spareUsed = 0;
+
+/**
+ * A port, UDP and TCP, for a program that has to be told one. A port that the kernel has picked would not do:
+ * once it is closed, the kernel can give it to another socket before the program has bound it.
+ */
+export async function reservePort() {
+  const { first } = await (spare ??= reservePorts());
+  if (++spareUsed === SIZE) throw new Error("This file has used up its range of test ports");
+  return first + spareUsed;
+}

@@ -8,18 +8,11 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { atEnd } from "./iwf.js";
+import { reservePort } from "./ports.js";
 import { until } from "./until.js";
 
 const LOOPBACK = "127.0.0.1";
 let cues = 0;
-
-async function freePorts(count) {
-  const sockets = Array.from({ length: count }, () => createSocket("udp4").bind(0, LOOPBACK));
-  await Promise.all(sockets.map((socket) => once(socket, "listening")));
-  const ports = sockets.map((socket) => socket.address().port);
-  await Promise.all(sockets.map((socket) => new Promise((resolve) => socket.close(resolve))));
-  return ports;
-}
 
 /** Reads the kernel's table, because a probe would count as a call or take the port. */
 export function isBound(transport, address, port) {
@@ -69,8 +62,8 @@ export async function startSipp({
 }) {
   const folder = mkdtempSync(join(tmpdir(), "iwf-sipp-"));
   const read = (name) => (existsSync(join(folder, name)) ? readFileSync(join(folder, name), "latin1") : "");
-  const [freePort, controlPort] = await freePorts(2);
-  port ??= freePort;
+  const controlPort = await reservePort();
+  port ??= await reservePort();
   const custom = scenario.startsWith("<");
   if (custom) writeFileSync(join(folder, "scenario.xml"), scenario, "latin1");
 
