@@ -75,3 +75,10 @@ export function writeRtpHeader(datagram: Uint8Array, header: RtpHeader): void {
   writeUint32(datagram, 4, header.timestamp);
   writeUint32(datagram, 8, header.ssrc);
 }
+
+/** Writes the header of a whole packet, and moves `header` on to the next. Each octet of payload is one sample. */
+export function stampRtpPacket(packet: Uint8Array, header: RtpHeader): void {
+  writeRtpHeader(packet, header);
+  header.sequence = (header.sequence + 1) & 0xffff;
+  header.timestamp = (header.timestamp + packet.length - RTP_HEADER_OCTETS) >>> 0;
+}

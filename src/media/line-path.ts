@@ -1,7 +1,7 @@
 /** Joins a call's stages to its connection in the NMT exchange, whose lines then drive them. */
 
 import type { G711Law } from "../../codecs/g711.js";
-import { RTP_HEADER_OCTETS, writeRtpHeader } from "../../codecs/rtp.js";
+import { RTP_HEADER_OCTETS, stampRtpPacket } from "../../codecs/rtp.js";
 import type { SpeechPath } from "../core/nmt/mtx/line.js";
 import type { ChannelSettings } from "../core/nmt/mtx/settings.js";
 import { LINE_PAYLOAD_TYPE } from "./nmt-lines.js";
@@ -66,12 +66,9 @@ export class LinePath implements SpeechPath {
 
   private copy(direction: "in" | "out", octets: Uint8Array, start: number, end: number): void {
     if (!this.tap || !this.first) return;
-    const header = this.headers[direction];
     const packet = new Uint8Array(RTP_HEADER_OCTETS + end - start);
-    writeRtpHeader(packet, header);
+    stampRtpPacket(packet, this.headers[direction]);
     packet.set(octets.subarray(start, end), RTP_HEADER_OCTETS);
-    header.sequence = (header.sequence + 1) & 0xffff;
-    header.timestamp = (header.timestamp + end - start) >>> 0;
     this.tap(direction, packet, this.first.listen, this.first.peer);
   }
 }

@@ -1,8 +1,7 @@
 /** Runs the NMT exchange in a worker, with each of its lines on a permanent RTP stream. */
 
 import { randomInt } from "node:crypto";
-import { createSocket, type Socket } from "node:dgram";
-import { once } from "node:events";
+import type { Socket } from "node:dgram";
 import { isIPv6, SocketAddress } from "node:net";
 import type { Dsp } from "../../dsp/modem.js";
 import type { Channel } from "../core/nmt/mtx/channel.js";
@@ -11,24 +10,22 @@ import type { ExchangeEvent } from "../core/nmt/mtx/messages.js";
 import type { NmtSettings } from "../core/nmt/mtx/settings.js";
 import { hostAndPort } from "../core/routing/find-route.js";
 import { RtpStream } from "../core/rtp/stream.js";
+import { sendThroughNode } from "./polled-socket.js";
+import { bindUdp } from "./port-allocator.js";
 import type { Ticker } from "./ticker.js";
 
 /** RFC 3551 6 */
 export const LINE_PAYLOAD_TYPE = { PCMU: 0, PCMA: 8 };
-/** A second of packets. */
-const MAX_QUEUED_SENDS = 50;
 
 async function bind({ name, settings: { listen } }: Channel): Promise<Socket> {
-  const socket = createSocket(isIPv6(listen.address) ? "udp6" : "udp4");
   try {
-    await once(socket.bind({ ...listen, exclusive: true }), "listening");
+    // A failed send is a lost packet. A station that stays away is noticed by its silence.
+    return (await bindUdp(listen.address, listen.port)).on("error", () => undefined);
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     const where = hostAndPort(listen.address, listen.port);
     throw new Error(`Cannot open the line of NMT ${name} on ${where} (${String(code)}).`, { cause: error });
   }
-  // A failed send is a lost packet. A station that stays away is noticed by its silence.
-  return socket.on("error", () => undefined);
 }
 
 function carry({ line, settings: { peer, codec } }: Channel, socket: Socket): RtpStream {
@@ -36,9 +33,8 @@ function carry({ line, settings: { peer, codec } }: Channel, socket: Socket): Rt
     address: peer.address,
     family: isIPv6(peer.address) ? "ipv6" : "ipv4",
   });
-  const send = (packet: Uint8Array): void => {
-    if (socket.getSendQueueCount() < MAX_QUEUED_SENDS) socket.send(Buffer.from(packet), peer.port, address);
-  };
+  const station = { address, port: peer.port };
+  const send = (packet: Uint8Array): void => sendThroughNode(socket, packet, station);
   const identity = { ssrc: randomInt(2 ** 32), sequence: randomInt(2 ** 16), timestamp: randomInt(2 ** 32) };
   const stream = new RtpStream(line, send, LINE_PAYLOAD_TYPE[codec], identity, performance.now());
   // Audio tools send from a port of their own choice, so only the address is checked.

@@ -16,7 +16,7 @@ export interface SocketPair {
   readonly rtcp: Socket | undefined;
 }
 
-async function bindUdp(address: string, port: number): Promise<Socket> {
+export async function bindUdp(address: string, port: number): Promise<Socket> {
   const socket = createSocket(isIPv6(address) ? "udp6" : "udp4");
   try {
     await once(socket.bind({ address, port, exclusive: true }), "listening");

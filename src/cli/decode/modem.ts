@@ -6,12 +6,13 @@ import {
   payloadBits,
   type CharacterFormat,
 } from "../../../codecs/character-format.js";
-import { compileDsp, createDsp, type Dsp, type ModemRole } from "../../../dsp/index.js";
+import type { Dsp, ModemRole } from "../../../dsp/index.js";
 import { LAST_BITS_SAMPLES } from "../../core/modem/data-path.js";
-import { tracksIn, type Track } from "./audio.js";
+import type { Track } from "./audio.js";
 import { BitRecord } from "./bits.js";
 import type { DecodeOptions } from "./options.js";
 import { Findings } from "./output.js";
+import { chooseSender, decodeAudio, ROLES } from "./senders.js";
 import type { Signal } from "./signals.js";
 
 interface Attempt {
@@ -56,31 +57,23 @@ function listen(dsp: Dsp, signal: Signal, track: Track, role: ModemRole, format:
   return [{ findings, role }];
 }
 
-export async function decodeModem(
+export function decodeModem(
   signal: Signal,
   file: string,
   bytes: Uint8Array,
   options: DecodeOptions,
 ): Promise<Findings> {
-  const notes: string[] = [];
-  const tracks = tracksIn(file, bytes, options, notes);
-  const dsp = createDsp(await compileDsp());
-  const attempts = (["caller", "answerer"] as const)
-    .flatMap((role) =>
-      tracks.flatMap((track) => listen(dsp, signal, track, role, options.format ?? FORMAT_8N1)),
-    )
-    .sort((a, b) => b.findings.data.length - a.findings.data.length);
-
-  const best = attempts.find(({ role }) => role === (options.from ?? role));
-  const other = attempts.find(({ role }) => role !== best?.role);
-  if (!best) {
-    const carrier = `${signal.name} carrier`;
-    const hint = signal.modulation === "V.22" ? ": for 2400 bit/s use --signal v22bis" : "";
-    throw new Error(
-      other ? `the only ${carrier} is from the ${other.role}: see --from` : `no ${carrier} was found${hint}`,
+  const format = options.format ?? FORMAT_8N1;
+  const hint = signal.modulation === "V.22" ? ": for 2400 bit/s use --signal v22bis" : "";
+  return decodeAudio(file, bytes, options, (dsp, tracks) => {
+    const attempts = ROLES.flatMap((role) =>
+      tracks.flatMap((track) => listen(dsp, signal, track, role, format)),
     );
-  }
-  if (other && !options.from) notes.push(`not decoded (see --from): the ${other.role}'s channel`);
-  best.findings.notes.unshift(...notes);
-  return best.findings;
+    attempts.sort((a, b) => b.findings.data.length - a.findings.data.length);
+    return chooseSender(attempts, options, {
+      only: `${signal.name} carrier is`,
+      none: `no ${signal.name} carrier was found${hint}`,
+      part: "channel",
+    }).findings;
+  });
 }

@@ -3,18 +3,17 @@
 import type { DmsFrame } from "../../../codecs/nmt/dms.js";
 import { readFrame, type Direction } from "../../../codecs/nmt/frame.js";
 import { decodeChannel, type NmtSystem } from "../../../codecs/nmt/values.js";
-import { compileDsp, createDsp, type Dsp } from "../../../dsp/index.js";
+import type { Dsp } from "../../../dsp/index.js";
 import { FfskReceiver, type ReceivedFrame } from "../../core/nmt/ffsk/receiver.js";
 import { OCTETS_PER_MS } from "../../core/rtp/block.js";
-import { tracksIn, type Track } from "./audio.js";
+import type { Track } from "./audio.js";
 import { describeDms, writeDmsData } from "./dms.js";
 import type { DecodeOptions } from "./options.js";
 import { Findings } from "./output.js";
+import { chooseSender, decodeAudio, ROLES } from "./senders.js";
 
 /** The silence that brings out a last frame, even a shortened one. */
 const LAST_FRAME_SAMPLES = 400;
-/** By the D bit. */
-const DMS_ROLES = ["caller", "answerer"] as const;
 
 interface Hearing {
   readonly findings: Findings;
@@ -84,12 +83,14 @@ function signallingOf(system: NmtSystem, hearings: Hearing[], { from }: DecodeOp
   return findings;
 }
 
-function dmsOf(hearings: Hearing[], { from, format }: DecodeOptions): Findings {
+function dmsOf(hearings: Hearing[], options: DecodeOptions): Findings {
+  const { format } = options;
   if (format && format.dataBits < 7) throw new Error(`DMS has 7 or 8 data bits, not ${format.dataBits}`);
   const count = ({ dms }: Hearing): number => dms.filter(({ frame }) => frame.type === "DT").length;
   const senders = hearings
     .flatMap((hearing) =>
-      DMS_ROLES.map((role, d) => ({
+      // The D bit is 0 from the caller.
+      ROLES.map((role, d) => ({
         ...hearing,
         role,
         dms: hearing.dms.filter(({ frame }) => frame.d === d),
@@ -97,18 +98,13 @@ function dmsOf(hearings: Hearing[], { from, format }: DecodeOptions): Findings {
     )
     .filter(({ dms }) => dms.length > 0)
     .sort((a, b) => count(b) - count(a) || b.dms.length - a.dms.length);
-  const best = senders.find(({ role }) => role === (from ?? role));
-  const other = senders.find(({ role }) => role !== best?.role);
-  if (!best) {
-    if (other) throw new Error(`the only DMS frames are from the ${other.role}: see --from`);
-    const signalled = hearings.some(({ signalling }) => signalling.length > 0);
-    throw new Error(
-      `no DMS frame was found${signalled ? ": for the signalling use --signal nmt450 or nmt900" : ""}`,
-    );
-  }
-  const { findings, dms, role } = best;
+  const signalled = hearings.some(({ signalling }) => signalling.length > 0);
+  const { findings, dms, role } = chooseSender(senders, options, {
+    only: "DMS frames are",
+    none: `no DMS frame was found${signalled ? ": for the signalling use --signal nmt450 or nmt900" : ""}`,
+    part: "frames",
+  });
   findings.notes.push(`DMS, ${dms.length} frames from the ${role}`);
-  if (other && !from) findings.notes.push(`not decoded (see --from): the ${other.role}'s frames`);
   for (const { frame, timeMs } of dms) {
     findings.timeMs = timeMs;
     findings.frame(describeDms(frame));
@@ -119,17 +115,14 @@ function dmsOf(hearings: Hearing[], { from, format }: DecodeOptions): Findings {
 }
 
 /** Without a `system`, it decodes DMS. */
-export async function decodeNmt(
+export function decodeNmt(
   system: NmtSystem | undefined,
   file: string,
   bytes: Uint8Array,
   options: DecodeOptions,
 ): Promise<Findings> {
-  const notes: string[] = [];
-  const tracks = tracksIn(file, bytes, options, notes);
-  const dsp = createDsp(await compileDsp());
-  const hearings = tracks.map((track) => listen(dsp, track));
-  const findings = system ? signallingOf(system, hearings, options) : dmsOf(hearings, options);
-  findings.notes.unshift(...notes);
-  return findings;
+  return decodeAudio(file, bytes, options, (dsp, tracks) => {
+    const hearings = tracks.map((track) => listen(dsp, track));
+    return system ? signallingOf(system, hearings, options) : dmsOf(hearings, options);
+  });
 }

@@ -1,7 +1,7 @@
 /** One leg's RTP in both directions. It sends on absolute deadlines that follow the peer's clock. */
 
 import type { SenderInfo } from "../../../codecs/rtcp.js";
-import { RTP_HEADER_OCTETS, writeRtpHeader, type RtpHeader } from "../../../codecs/rtp.js";
+import { RTP_HEADER_OCTETS, stampRtpPacket, type RtpHeader } from "../../../codecs/rtp.js";
 import { BLOCK_MS, BLOCK_OCTETS, OCTETS_PER_MS, type OctetSink, type OctetSource } from "./block.js";
 import { RtpReceiver, type RtpCounters } from "./receiver.js";
 import type { Reception } from "./reception.js";
@@ -90,11 +90,9 @@ export class RtpStream {
     if (now - this.deadline > LONGEST_CATCH_UP_MS) this.deadline = now;
     while (this.deadline <= now) {
       this.stage.transmit(this.block);
-      writeRtpHeader(this.packet, this.header);
+      stampRtpPacket(this.packet, this.header);
       this.send(this.stage.amend?.(this.packet) ?? this.packet);
       this.sent++;
-      this.header.sequence = (this.header.sequence + 1) & 0xffff;
-      this.header.timestamp = (this.header.timestamp + BLOCK_OCTETS) >>> 0;
 
       const behind = this.receiver.drift.driftMs - this.followedMs;
       const slew = Math.max(-SLEW_MS_PER_BLOCK, Math.min(SLEW_MS_PER_BLOCK, behind));
