@@ -116,6 +116,7 @@ describe.concurrent("the call records", () => {
     const logged = JSON.parse((await gateway.logged(/Cannot write a call record/)).record);
     gateway.child.kill("SIGTERM");
     expect((await gateway.exited).code).toBe(0);
+    await gateway.logged(/EISDIR.*stops with 1 unwritten/);
     fs.rmdirSync(config.records);
     expect(await (await runGateway(bench)).recordOf(call)).toEqual(logged);
   });

@@ -84,6 +84,11 @@ export class RecordFile {
     this.closed = true;
     this.wake?.();
     await this.writing;
+    const { problem, waiting } = this.state;
+    if (waiting > 0)
+      this.log.error(
+        `${problem} The gateway stops with ${waiting} unwritten. Each is in this log, in the field "record".`,
+      );
   }
 
   private async flush(): Promise<void> {

@@ -4,7 +4,7 @@
  */
 
 import { randomBytes } from "node:crypto";
-import { open, rm, type FileHandle } from "node:fs/promises";
+import { open, rm, statfs, type FileHandle } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
@@ -18,7 +18,9 @@ const PAUSE_MS = 10;
 const BEAT_MS = 1000;
 /** Beyond this, and twice its size when new, it is written afresh. */
 const COMPACT_OCTETS = 1 << 20;
+const RESERVE_OCTETS = 8 << 20;
 const LOCK_EX_NB = 2 | 4;
+const FALLOC_FL_KEEP_SIZE = 1;
 
 export interface JournalFile {
   readonly path: string;
@@ -38,6 +40,15 @@ async function discard({ path, handle }: JournalFile): Promise<void> {
   await handle.close().catch(() => undefined);
 }
 
+/** Sets room aside behind the file's end, so that it still grows when the disk is full. Not every file system can. */
+async function reserve({ path, handle }: JournalFile, size: number): Promise<void> {
+  const free = await statfs(path).then(
+    ({ bavail, bsize }) => bavail * bsize,
+    () => 0,
+  );
+  libc.fallocate(handle.fd, FALLOC_FL_KEEP_SIZE, size, Math.min(RESERVE_OCTETS, Math.floor(free / 2)));
+}
+
 export class Journal {
   /** Why it cannot be written now, as a sentence. */
   problem: string | undefined;
@@ -46,6 +57,8 @@ export class Journal {
   /** By call, so that they are bounded however slow the disk is. */
   private readonly unwritten = new Map<string, string>();
   private file: JournalFile | undefined;
+  /** The file and `unwritten` together lack something, so only a new file will do. */
+  private stale = true;
   private room = 0;
   private unsynced = false;
   private beating = false;
@@ -74,6 +87,16 @@ export class Journal {
     if (this.entries.delete(id)) this.queue(id, `${JSON.stringify(id)}\n`);
   }
 
+  /** At a stop on a full disk, the records that wait can then have that room. */
+  async freeReserve(): Promise<void> {
+    await this.writing;
+    const handle = this.file?.handle;
+    await handle
+      ?.stat()
+      .then(({ size }) => handle.truncate(size))
+      .catch(() => undefined);
+  }
+
   /** The file stays only if it has records for the next start. */
   async close(): Promise<void> {
     clearInterval(this.timer);
@@ -85,7 +108,7 @@ export class Journal {
 
   private queue(id: string, line: string): void {
     // After a failure, the next beat writes everything afresh.
-    if (this.problem !== undefined || this.unwritten.size > COMPACT_OCTETS / 64) this.room = 0;
+    if (this.problem !== undefined || this.unwritten.size > COMPACT_OCTETS / 64) this.stale = true;
     else this.unwritten.set(id, line);
     if (this.problem === undefined) this.writing ??= this.flush();
   }
@@ -93,16 +116,16 @@ export class Journal {
   private async flush(): Promise<void> {
     try {
       do {
-        await (this.file && this.room > 0 ? this.append(this.file) : this.rewrite());
+        await (this.file && !this.stale ? this.append(this.file) : this.renew());
         if (this.problem !== undefined) this.log.info("The journal of running calls is written again.");
         this.problem = undefined;
         await sleep(PAUSE_MS);
-      } while (this.unwritten.size > 0 || this.room <= 0);
+      } while (this.unwritten.size > 0 || this.stale);
     } catch (error) {
       const problem = `Cannot write the journal of running calls in ${dirname(this.recordsPath)} (${codeOf(error)}).`;
       if (problem !== this.problem) this.log.error(`${problem} A crash would leave them without records.`);
       this.problem = problem;
-      this.room = 0;
+      this.stale = true;
     }
     this.writing = undefined;
   }
@@ -113,6 +136,14 @@ export class Journal {
     this.room -= text.length;
     await handle.appendFile(text);
     this.unsynced = true;
+    // A full disk has no room for a new file. This one is still right, so it goes on for a while.
+    if (this.room <= 0) await this.rewrite().catch(() => (this.room = COMPACT_OCTETS / 16));
+  }
+
+  private async renew(): Promise<void> {
+    this.unwritten.clear();
+    this.stale = false;
+    await this.rewrite();
   }
 
   private async rewrite(): Promise<void> {
@@ -120,12 +151,10 @@ export class Journal {
     const name = `${journalPrefix(this.recordsPath)}${Date.now()}-${randomBytes(4).toString("hex")}`;
     const path = join(dirname(this.recordsPath), name);
     const file = { path, handle: await open(path, "ax", 0o600) };
+    // Never empty, so that a full disk shows.
+    const text = `\n${[...this.entries.values()].join("")}`;
     try {
       if (!lock(file.handle)) throw new Error("another gateway has taken it");
-      // Never empty, so that a full disk shows.
-      const text = `\n${[...this.entries.values()].join("")}`;
-      this.unwritten.clear();
-      this.room = Math.max(COMPACT_OCTETS, text.length);
       await file.handle.appendFile(text);
       if (this.entries.size > 0) await file.handle.datasync();
     } catch (error) {
@@ -134,7 +163,9 @@ export class Journal {
     }
     if (this.file) this.superseded.push(this.file);
     this.file = file;
+    this.room = Math.max(COMPACT_OCTETS, text.length);
     await Promise.all(this.superseded.splice(0).map(discard));
+    await reserve(file, text.length);
   }
 
   private async beat(): Promise<void> {

@@ -9,6 +9,8 @@ export interface LogLine {
   readonly time: string;
   readonly call?: string;
   readonly msg: string;
+  /** A call record that its file has not taken. */
+  readonly record?: string;
   readonly err?: { readonly stack?: string };
 }
 
@@ -55,7 +57,7 @@ function openStandardError(): NonNullable<typeof standardError> {
 /** A caller chooses its number, which must not steer a terminal. */
 const shown = (line: LogLine): LogLine => ({ ...line, msg: printable(line.msg) });
 
-function sentenceOf({ level, time, call, msg, err }: LogLine): string {
+function sentenceOf({ level, time, call, msg, record, err }: LogLine): string {
   const stack = err?.stack?.split("\n").map(printable).join("\n");
-  return `${[time, level.padEnd(5), call, msg, stack].filter(Boolean).join(" ")}\n`;
+  return `${[time, level.padEnd(5), call, msg, record && printable(record), stack].filter(Boolean).join(" ")}\n`;
 }

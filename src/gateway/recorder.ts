@@ -76,6 +76,7 @@ export class Recorder implements CallObserver {
   }
 
   async close(): Promise<void> {
+    if (this.file.state.waiting > 0) await this.journal?.freeReserve();
     await this.file.close();
     await this.journal?.close();
   }

@@ -14,6 +14,7 @@ function loadLibc(): {
   poll: (fds: Int32Array, count: number, timeoutMs: number) => number;
   fcntl: (fd: number, command: number, argument: number) => number;
   flock: (fd: number, operation: number) => number;
+  fallocate: (fd: number, mode: number, offset: number, length: number) => number;
   dup2: (fd: number, as: number) => number;
   close: (fd: number) => number;
 } {
@@ -30,6 +31,7 @@ function loadLibc(): {
     poll: self.func("int poll(void *, unsigned long, int)"),
     fcntl: self.func("int fcntl(int, int, int)"),
     flock: self.func("int flock(int, int)"),
+    fallocate: self.func("int fallocate(int, int, long, long)"),
     dup2: self.func("int dup2(int, int)"),
     close: self.func("int close(int)"),
   };
