@@ -21,6 +21,8 @@ import {
   trunkCall,
 } from "./support.js";
 
+const numbers = [{ called: "2000", calling: "42", bearer: "71,0,0", listen: "tcp:127.0.0.1:0" }];
+
 /** A bench of two workers that can be made to fail. Calls are placed one after the other. */
 async function openSabotaged(config = {}) {
   const host = await openHost();
@@ -78,7 +80,6 @@ describe.concurrent("a fault during traffic", () => {
   });
 
   test("a worker that hangs is replaced, and a connection that was on its way to it is closed", async () => {
-    const numbers = [{ called: "2000", calling: "42", bearer: "71,0,0", listen: "tcp:127.0.0.1:0" }];
     const bench = await openSabotaged({ numbers });
     const { gateway, msc } = bench;
     const spared = await hostCall(bench);
@@ -115,6 +116,7 @@ describe.concurrent("a fault during traffic", () => {
     const written = await writeConfig();
     const bench = await openBench({
       hosts: 2,
+      numbers,
       mobile: { mncc: written.mncc, peers: { other: { peer: other.peer } } },
       trunks: { isdn: { peer: trunk.peer, codecs: "CLEARMODE" } },
       routes: [
@@ -133,7 +135,12 @@ describe.concurrent("a fault during traffic", () => {
     for (const hit of [toHost, toTrunk]) hit.stop();
     expect((await toTrunk.far.message("BYE")).cause).toBe(38);
     await until(() => toHost.host.closed);
-    for (const { call } of [toHost, toTrunk]) expect((await gateway.recordOf(call)).cause).toBe(38);
+    for (const { call } of [toHost, toTrunk])
+      expect(await gateway.recordOf(call)).toMatchObject({ cause: 38, clearedBy: "gateway" });
+    connect(gateway.portOf("2000"), "127.0.0.1")
+      .on("error", () => undefined)
+      .resume();
+    expect(await gateway.recordTo("2000")).toMatchObject({ cause: 38, clearedBy: "gateway" });
     const mncc = async () => (await statusOf(gateway)).mscs.find(({ name }) => name === "mncc");
     expect(await mncc()).toMatchObject({ state: "down", calls: 0 });
 
@@ -144,7 +151,7 @@ describe.concurrent("a fault during traffic", () => {
     await expectUnharmed(gateway, later);
     await data.expectExact();
     await spared.hangUp();
-    await expectOneRecordEach(gateway, [spared, toHost.call, toTrunk.call, later.call]);
+    await expectOneRecordEach(gateway, [spared, toHost.call, toTrunk.call, { calling: "42" }, later.call]);
   });
 
   test("a trunk falls silent: new calls move to the next, and its running call ends with a reason", async () => {

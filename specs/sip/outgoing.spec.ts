@@ -63,7 +63,7 @@ describe("RFC 3261 13.2: a call to a trunk", () => {
     peer.reply(await peer.next("INVITE"), 200, { body });
     expect(await peer.rest()).toEqual(["ACK", "BYE"]);
     const reason = `Trunk pstn answered with an SDP that cannot be used: ${why}.`;
-    expect(call.events).toEqual([{ type: "cleared", cause: { value: 88, reason } }]);
+    expect(call.events).toEqual([{ type: "cleared", cause: { value: 88, reason }, givenUp: true }]);
   });
 
   test("13.2.2.4: ends a second fork and keeps the first", async () => {

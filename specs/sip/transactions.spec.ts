@@ -15,7 +15,9 @@ describe("RFC 3261 17.1: client transactions over UDP", () => {
     await peer.wait(0.05);
     expect(await peer.timesOf("INVITE", 64)).toEqual([0.5, 1.5, 3.5, 7.5, 15.5, 31.5]);
     const reason = `Trunk pstn at ${peer.here} did not respond in 32 s.`;
-    expect(call.events).toEqual([{ type: "cleared", cause: { value: 102, reason }, trunkFailed: true }]);
+    expect(call.events).toEqual([
+      { type: "cleared", cause: { value: 102, reason }, trunkFailed: true, givenUp: true },
+    ]);
     expect([endpoint.liveCores, vi.getTimerCount()]).toEqual([0, 0]);
   });
 

@@ -16,9 +16,9 @@ export interface Departure {
 export function departureIn(input: CallEvent): Departure | undefined {
   if (input.from === "gateway") return undefined;
   if (input.from !== "media") {
-    return input.event.type === "cleared"
-      ? { left: input.from, ending: { by: input.from, cause: input.event.cause } }
-      : undefined;
+    if (input.event.type !== "cleared") return undefined;
+    const { cause, givenUp } = input.event;
+    return { left: input.from, ending: { by: givenUp ? "gateway" : input.from, cause } };
   }
   if (input.event.type !== "leg-ended") return undefined;
   const { side, by, cause } = input.event;

@@ -55,8 +55,14 @@ export type PartyEvent =
   /**
    * The party has left. This is its last event, and the adapter finishes the clearing by itself.
    * `trunkFailed` says that the fault is the trunk's, and not the called party's.
+   * `givenUp` says that the party never asked for the end: the adapter could not reach it, or go on with it.
    */
-  | { readonly type: "cleared"; readonly cause: Cause; readonly trunkFailed?: boolean };
+  | {
+      readonly type: "cleared";
+      readonly cause: Cause;
+      readonly trunkFailed?: boolean;
+      readonly givenUp?: boolean;
+    };
 
 export type PartyListener = (event: PartyEvent) => void;
 

@@ -64,10 +64,10 @@ export abstract class MnccCall implements Party {
     this.leave();
   }
 
-  /** The call is over without a word from us. */
-  drop(cause: Cause): void {
+  /** The MSC no longer has the call, and has not cleared it. */
+  abandon(cause: Cause): void {
     this.leave();
-    this.listener({ type: "cleared", cause });
+    this.listener({ type: "cleared", cause, givenUp: true });
   }
 
   receive(message: MnccSignal | MnccRtp): void {
@@ -100,6 +100,12 @@ export abstract class MnccCall implements Party {
         break;
       default:
     }
+  }
+
+  /** The MSC has cleared the call. */
+  protected drop(cause: Cause): void {
+    this.leave();
+    this.listener({ type: "cleared", cause });
   }
 
   protected leave(): void {
@@ -167,6 +173,6 @@ export abstract class MnccCall implements Party {
   protected fail(reason: string, value: number = CAUSE.resourceUnavailable): void {
     const cause = { value, reason };
     this.clear(cause);
-    this.listener({ type: "cleared", cause });
+    this.listener({ type: "cleared", cause, givenUp: true });
   }
 }

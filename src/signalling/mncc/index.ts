@@ -136,9 +136,10 @@ export class MnccClient {
       llc,
       hlc,
     } = message;
-    this.calls
-      .get(callref)
-      ?.drop({ value: CAUSE.temporaryFailure, reason: "The MSC gave the call's reference to a new call." });
+    this.calls.get(callref)?.abandon({
+      value: CAUSE.temporaryFailure,
+      reason: "The MSC gave the call's reference to a new call.",
+    });
 
     // GSM 04.08 9.3.8: an emergency call is speech, and need not say so.
     const bearer = emergency
@@ -174,7 +175,7 @@ export class MnccClient {
   private dropAll(): void {
     this.speech?.detach();
     for (const call of [...this.calls.values()])
-      call.drop({ value: CAUSE.networkOutOfOrder, reason: "The connection to the MSC was lost." });
+      call.abandon({ value: CAUSE.networkOutOfOrder, reason: "The connection to the MSC was lost." });
     this.clearing.clear();
   }
 }

@@ -48,14 +48,19 @@ export abstract class Call implements Party {
   fail(cause: Cause): void {
     const { listener } = this;
     this.clear(cause);
-    this.deliver(listener, { type: "cleared", cause });
+    this.deliver(listener, { type: "cleared", cause, givenUp: true });
   }
 
-  /** The peer has ended the call, so only the listener is told. */
-  left(cause: Cause, trunkFailed = false): void {
+  /** The peer has ended the call, or has none to end, so only the listener is told. */
+  left(cause: Cause, { trunkFailed = false, givenUp = false } = {}): void {
     const { listener } = this;
     this.end(cause);
-    this.deliver(listener, { type: "cleared", cause, ...(trunkFailed && { trunkFailed }) });
+    this.deliver(listener, {
+      type: "cleared",
+      cause,
+      ...(trunkFailed && { trunkFailed }),
+      ...(givenUp && { givenUp }),
+    });
   }
 
   emit(event: Exclude<PartyEvent, { type: "cleared" }>): void {

@@ -24,6 +24,8 @@ export interface Failure {
   readonly cause: Cause;
   /** Whose fault it is. Another server of the trunk, or another trunk, may do better. */
   readonly scope: "server" | "trunk" | "callee";
+  /** The peer has said so itself, in a final response. */
+  readonly refused?: true;
 }
 
 export interface InvitationListener {
@@ -175,7 +177,7 @@ export class Invitation {
         ? `redirected the call (${line}), and redirects are not followed`
         : `refused the call with ${line}`;
     const reason = `${this.peerName} ${challengeProblem(response, this.authorization) ?? what}.`;
-    return { cause: { value: causeOfResponse(response), reason }, scope: scopeOf(response) };
+    return { cause: { value: causeOfResponse(response), reason }, scope: scopeOf(response), refused: true };
   }
 
   /** sip.js makes up a response of its own for timer B and for a transport error. */

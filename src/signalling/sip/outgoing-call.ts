@@ -64,7 +64,7 @@ export class OutgoingCall extends Call {
     // The first step is deferred, so that no event comes before the caller holds this party.
     this.step(async () => {
       await Promise.resolve();
-      if (objection) this.left(objection.cause, objection.scope !== "callee");
+      if (objection) this.failed(objection);
       else await this.start();
     });
   }
@@ -110,11 +110,11 @@ export class OutgoingCall extends Call {
   }
 
   /** RFC 3263 4.3 */
-  private failed({ cause, scope }: Failure): void {
+  private failed({ cause, scope, refused }: Failure): void {
     if (scope === "server" && !this.cause()) sawPeer(this.dialContext, this.peer, "down", cause.reason);
     if (scope === "server" && this.links.length > 0 && !this.alerted && !this.cause())
       this.step(() => this.tryNext());
-    else this.left(cause, scope !== "callee");
+    else this.left(cause, { trunkFailed: scope !== "callee", givenUp: !refused });
   }
 
   private async start(): Promise<void> {
@@ -142,7 +142,7 @@ export class OutgoingCall extends Call {
     const core = this.dialContext.createCore(randomToken(), { peer, link });
     if (!core) {
       const reason = `${this.peerName} was not called: the SIP side is full or closing.`;
-      this.left({ value: CAUSE.switchingEquipmentCongestion, reason });
+      this.left({ value: CAUSE.switchingEquipmentCongestion, reason }, { givenUp: true });
       return;
     }
     core.setSentBy(here);
@@ -222,7 +222,7 @@ export class OutgoingCall extends Call {
     if ("error" in agreed) {
       const reason = `${this.peerName} answered with an SDP that cannot be used: ${agreed.error}.`;
       sendBye(core, dialog, CAUSE.incompatibleDestination, isup);
-      this.left({ value: CAUSE.incompatibleDestination, reason });
+      this.left({ value: CAUSE.incompatibleDestination, reason }, { givenUp: true });
       return;
     }
     this.confirmed = new ConfirmedDialog({
