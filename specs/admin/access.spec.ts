@@ -138,6 +138,7 @@ describe("admin.token", () => {
 
   test.each([
     ["two words", "no space"],
+    ["0123456789abcde", "at least 16 characters"],
     ["env:IWF_SPEC_NOT_SET", "a token in the environment variable IWF_SPEC_NOT_SET"],
   ])("%j is refused, and not repeated", (token, message) => {
     const outcome = decode({ token });

@@ -10,6 +10,7 @@ import { openHost } from "../support/tcp-host.js";
 import { until } from "../support/until.js";
 import { openBrowser } from "./browser.js";
 
+const TOKEN = "0123456789abcdef";
 const NARROW = { viewport: { width: 360, height: 740 }, colorScheme: "dark" };
 
 let desk, openPage;
@@ -180,13 +181,13 @@ describe("the page in Chromium", () => {
   test.concurrent(
     "asks for the token, is empty at first, takes 240 calls by keyboard, and outlives its gateway",
     async () => {
-      const own = await openDesk({ token: "the-token", hosts: 0 });
+      const own = await openDesk({ token: TOKEN, hosts: 0 });
       const page = await openPage(own.url);
       await page.getByLabel("Token").fill("another");
       await page.keyboard.press("Enter");
       await page.getByText("The token is wrong.").waitFor();
       await page.shoot("token");
-      await page.getByLabel("Token").fill("the-token");
+      await page.getByLabel("Token").fill(TOKEN);
       await page.keyboard.press("Enter");
       await page.getByText("No calls yet").waitFor();
       await page.shoot("empty");
@@ -214,7 +215,7 @@ describe("the page in Chromium", () => {
       expect(await page.locator("a.row").count()).toBe(10);
       await page.shoot("gone");
       await own.gateway.exited;
-      await runGateway(await writeConfig({ admin: { listen: new URL(own.url).host, token: "the-token" } }));
+      await runGateway(await writeConfig({ admin: { listen: new URL(own.url).host, token: TOKEN } }));
       await page.getByText("No call matches").waitFor();
       await page.locator(".alert", { hasText: "Cannot reach the MSC" }).waitFor();
       await page.goto(`${own.url}/#${id}`);

@@ -19,12 +19,19 @@ export const adminListener = shaped(anyOf(textShape(HOST_PORT), integerShape(0, 
   ),
 );
 
+/** Wrong tokens are not counted, since a count could lock the operator out. So guessing must be hopeless. */
+const SHORTEST_TOKEN = 16;
+
 /** It travels in an HTTP header. */
 export function adminToken(folder: string): Parser<Secret> {
   return (text) =>
     E.flatMap(
       E.mapLeft((expected: string) => expected.replace("password", "token"))(password(folder)(text)),
-      (token) =>
-        /^[!-~]+$/.test(token()) ? E.right(token) : E.left("a token of ASCII characters with no space"),
+      (token) => {
+        if (!/^[!-~]+$/.test(token())) return E.left("a token of ASCII characters with no space");
+        return token().length < SHORTEST_TOKEN
+          ? E.left(`a token of at least ${SHORTEST_TOKEN} characters; make one with: openssl rand -hex 24`)
+          : E.right(token);
+      },
     );
 }
