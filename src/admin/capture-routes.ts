@@ -1,7 +1,7 @@
 /** The routes under /api/captures. */
 
-import type { CaptureDesk, CaptureTarget } from "../core/call/capture.js";
 import type { Routes } from "./api.js";
+import type { CaptureDesk, CaptureTarget } from "./capture-desk.js";
 import type { GatewayView } from "./gateway-view.js";
 import { json, Refusal } from "./reply.js";
 import type { Capture } from "./view/types.js";

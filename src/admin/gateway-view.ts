@@ -1,7 +1,7 @@
 /** What the admin port may know of the gateway, and do to it. */
 
-import type { CaptureDesk } from "../core/call/capture.js";
 import type { StationOrder } from "../core/nmt/mtx/messages.js";
+import type { CaptureDesk } from "./capture-desk.js";
 import type { CallDetail, CallList, CallSignal, Outcome, Status } from "./view/types.js";
 
 export interface CallQuery {

@@ -2,8 +2,9 @@
 
 import { open, rm } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { CaptureTarget } from "../admin/capture-desk.js";
+import type { Capture } from "../admin/view/types.js";
 import { printable } from "../admin/view/words.js";
-import type { CaptureInfo, CaptureTarget } from "../core/call/capture.js";
 import { openApi, type Api } from "./api-client.js";
 import type { CaptureOptions } from "./capture-options.js";
 import { interrupted } from "./signals.js";
@@ -50,18 +51,18 @@ async function runningCall(api: Api, start: string): Promise<string> {
 }
 
 /** Until it is done, the time is up, or a signal comes. */
-async function follow(api: Api, path: string, seconds: number, stop: Promise<unknown>): Promise<CaptureInfo> {
+async function follow(api: Api, path: string, seconds: number, stop: Promise<unknown>): Promise<Capture> {
   const stopped = stop.then(() => true);
   let deadline: number | undefined;
   for (;;) {
-    const info = await api.json<CaptureInfo>("GET", path);
+    const info = await api.json<Capture>("GET", path);
     if (info.call !== null && deadline === undefined) {
       deadline = performance.now() + 1000 * seconds;
       note(`Capturing call ${info.call}, ${info.userData ? "with" : "without"} its user data.`);
     }
     if (info.state === "done") return info;
     if (performance.now() >= (deadline ?? Infinity) || (await Promise.race([stopped, sleep(POLL_MS, false)])))
-      return api.json<CaptureInfo>("POST", `${path}/stop`);
+      return api.json<Capture>("POST", `${path}/stop`);
   }
 }
 
@@ -71,10 +72,10 @@ export async function capture(id: string | undefined, options: CaptureOptions): 
   const target: CaptureTarget = id === undefined ? { number } : { call: await runningCall(api, id) };
   const stop = interrupted();
   const output = await openOutput(name);
-  let info: CaptureInfo;
+  let info: Capture;
   let path: string;
   try {
-    info = await api.json<CaptureInfo>("POST", "/api/captures", { ...target, userData });
+    info = await api.json<Capture>("POST", "/api/captures", { ...target, userData });
     path = `/api/captures/${info.id}`;
     if (id === undefined) note(`Waiting for a call to or from ${number}.`);
     info = await follow(api, path, seconds, stop);

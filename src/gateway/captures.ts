@@ -2,7 +2,8 @@
 
 import { randomBytes } from "node:crypto";
 import type { Logger } from "pino";
-import type { CaptureDesk, CaptureInfo, CaptureRefusal, CaptureTarget } from "../core/call/capture.js";
+import type { CaptureDesk, CaptureRefusal, CaptureTarget } from "../admin/capture-desk.js";
+import type { Capture as CaptureInfo } from "../admin/view/types.js";
 import type { Party } from "../core/call/party.js";
 import type { CallRecord } from "../core/call/record.js";
 import type { Signal, Trace } from "../core/call/trace.js";

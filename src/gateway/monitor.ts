@@ -2,10 +2,10 @@
 
 import { createRequire } from "node:module";
 import { CAUSE } from "../../codecs/cause.js";
+import type { CaptureDesk } from "../admin/capture-desk.js";
 import type { CallQuery, GatewayView } from "../admin/gateway-view.js";
 import { Metrics } from "../admin/metrics.js";
 import type { CallDetail, CallList, CallSignal, CallSummary, Status } from "../admin/view/types.js";
-import type { CaptureDesk } from "../core/call/capture.js";
 import type { StationOrder } from "../core/nmt/mtx/messages.js";
 import { detailOf, summaryOfLive, timeOf, type EndedCall, type LiveCall } from "./call-view.js";
 import { stateOf, STARTING, type Watched } from "./status.js";

@@ -1,9 +1,9 @@
 /** The state of the gateway's parts, as the API gives it. */
 
+import type { CaptureDesk } from "../admin/capture-desk.js";
 import type { RecordsState } from "../admin/records.js";
 import type { Peer, Station, Status } from "../admin/view/types.js";
 import { HIGH_LOAD } from "../admin/view/words.js";
-import type { CaptureDesk } from "../core/call/capture.js";
 import type { ChannelState } from "../core/nmt/mtx/messages.js";
 import type { PeerState } from "../core/routing/peer-state.js";
 import type { MediaPool } from "../media/pool.js";

@@ -174,6 +174,8 @@ export interface Capture {
   readonly number: string | null;
   readonly userData: boolean;
   readonly packets: number;
+  /** The size of its file. */
   readonly octets: number;
+  /** Why it is done, as a sentence. */
   readonly reason: string | null;
 }

@@ -1,20 +1,9 @@
 /** Captures of single calls, as the admin port sees them. docs/capture.md describes them. */
 
+import type { Capture } from "./view/types.js";
+
 /** A running call, or the next one whose called or calling number fits the pattern. */
 export type CaptureTarget = { readonly call: string } | { readonly number: string };
-
-export interface CaptureInfo {
-  readonly id: string;
-  readonly state: "waiting" | "running" | "done";
-  readonly call: string | null;
-  readonly number: string | null;
-  readonly userData: boolean;
-  readonly packets: number;
-  /** The size of its file. */
-  readonly octets: number;
-  /** Why it is done, as a sentence. */
-  readonly reason: string | null;
-}
 
 export interface CaptureRefusal {
   readonly refused: "no-such-call" | "too-many";
@@ -22,10 +11,10 @@ export interface CaptureRefusal {
 }
 
 export interface CaptureDesk {
-  start(target: CaptureTarget, userData: boolean): CaptureInfo | CaptureRefusal;
-  list(): CaptureInfo[];
+  start(target: CaptureTarget, userData: boolean): Capture | CaptureRefusal;
+  list(): Capture[];
   /** Resolves once its last packets are in its file. */
-  stop(id: string): Promise<CaptureInfo | undefined>;
+  stop(id: string): Promise<Capture | undefined>;
   remove(id: string): boolean;
   /** A pcapng file of what it has so far. */
   file(id: string): Uint8Array | undefined;
