@@ -20,6 +20,7 @@ const POLICY = {
     route("3", trunk(["CLEARMODE"]), { dms: bearer("71,0,1") }),
     route("4", trunk(["CLEARMODE", "PCMU"])),
     route("5", trunk(["CLEARMODE"])),
+    route("7", trunk(["PCMA"]), { dms: bearer("4,0,1"), flowControl: "xon-xoff" }),
     route("6", trunk(["PCMA"]), { dms: bearer("4,1,0") }),
   ],
   numbers: [
@@ -53,9 +54,9 @@ function outcome(called, setup) {
   step("media", { type: "opened", local: { mobile: local, fixed: local } });
   step(callee, { type: "confirmed", gsm: undefined });
   const cause = effects.find(({ type }) => type === "clear")?.cause.value;
-  const name = ({ kind, role, characterBits, modulation, errorControl }) =>
+  const name = ({ kind, role, characterBits, modulation, errorControl, flowControl }) =>
     kind === "dms"
-      ? `dms ${role} ${characterBits}`
+      ? `dms ${role} ${characterBits}${flowControl === "outband" ? "" : ` ${flowControl}`}`
       : kind === "modem"
         ? `${modulation} ${errorControl}`
         : kind;
@@ -68,6 +69,7 @@ describe("the service of an NMT call", () => {
   test.each([
     ["to a host", "1", onLine, "dms responder 8, tcp"],
     ["to a modem, with V.42 whatever the bearer says", "2", onLine, "dms responder 8, V.22bis true"],
+    ["to a modem, with the route's flow control", "7", onLine, "dms responder 8 xon-xoff, V.22bis true"],
     ["to a terminal adapter", "3", onLine, "dms responder 8, isdn"],
     ["to a trunk", "4", onLine, "speech"],
     ["to a trunk with no G.711", "5", onLine, 58],

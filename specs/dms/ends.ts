@@ -17,9 +17,9 @@ export class End {
   leg;
   private waiting = [];
 
-  constructor(role, { characterBits = 8, start = true, format = FORMAT_8N1 } = {}) {
+  constructor(role, { characterBits = 8, start = true, format = FORMAT_8N1, flowControl } = {}) {
     this.circuit = createCircuit(format);
-    this.leg = new DmsLeg({ role, characterBits }, dsp, this.circuit.mobile, (event) =>
+    this.leg = new DmsLeg({ role, characterBits, flowControl }, dsp, this.circuit.mobile, (event) =>
       this.events.push(event),
     );
     if (start) this.leg.start();

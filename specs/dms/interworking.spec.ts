@@ -12,8 +12,8 @@ const FADES = { snrDb: 10, outages: [6, 11, 15].map((at) => ({ atMs: 1000 * at, 
 const modem = { kind: "modem", modulation: "V.22bis", userRate: 2400 };
 
 /** A DMS mobile, the gateway's two legs, and a far party that is a leg of the same plan. */
-function openCall(plan) {
-  const [mobile, gateway] = [new End("initiator"), new End("responder")];
+function openCall(plan, flowControl?) {
+  const [mobile, gateway] = [new End("initiator"), new End("responder", { flowControl })];
   const far = createCircuit(FORMAT_8N1);
   const events = [];
   const listener = (event) => event.type !== "progress" && events.push(event);
@@ -36,7 +36,7 @@ function openCall(plan) {
       bridge.poll();
     }
   }
-  return { mobile, user, bridge, events, run };
+  return { mobile, far, user, bridge, events, run };
 }
 
 describe("a DMS call through fades", () => {
@@ -54,5 +54,35 @@ describe("a DMS call through fades", () => {
     run(() => events.length > 0);
     expect([user.received, mobile.received, events]).toEqual([up, down, [{ type: "drained" }]]);
     expect(bridge.report("mobile")).toMatchObject({ delivered: length, undelivered: 0 });
+  });
+});
+
+describe("a DMS call to a modem without V.42", () => {
+  const [XON, XOFF] = [0x11, 0x13];
+  const text = (length, seed) => [...randomOctets(length, seed)].map((octet) => octet | 0x20);
+
+  it("09.07 9.2.4.5.1: XON and XOFF hold its terminal back, so that nothing overflows", () => {
+    const { mobile, far, user, events, run } = openCall(modem, "xon-xoff");
+    far.mobile.toParty.intercept = (symbol) => {
+      far.mobile.fromParty.halted = symbol === XOFF;
+      return false;
+    };
+    const down = text(6000, 3);
+    user.write(down);
+    run(() => mobile.received.length === down.length || events.length > 0);
+    expect([events, user.received.slice(0, 2), mobile.received]).toEqual([[], [XOFF, XON], down]);
+  });
+
+  it("obeys the terminal's XOFF and XON, and passes neither to the mobile", () => {
+    const { mobile, user, run } = openCall(modem, "xon-xoff");
+    const up = text(100, 4);
+    user.write([XOFF, 0x41]);
+    run(() => mobile.received.length > 0);
+    mobile.send(up);
+    run(() => mobile.circuit.mobile.toParty.delivered === up.length);
+    expect(user.received).toEqual([]);
+    user.write([XON]);
+    run(() => user.received.length === up.length);
+    expect([user.received, mobile.received]).toEqual([up, [0x41]]);
   });
 });

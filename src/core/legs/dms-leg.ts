@@ -5,13 +5,18 @@ import { dmsBits } from "../../../codecs/nmt/dms.js";
 import type { Dsp } from "../../../dsp/modem.js";
 import type { Codec } from "../call/party.js";
 import type { CircuitEnd } from "../circuit/circuit.js";
-import { DmsLink, type DmsPlan } from "../nmt/dms/link.js";
+import { FlowController } from "../l2r/flow-control.js";
+import { DmsLink, type LinkPlan } from "../nmt/dms/link.js";
 import { FfskReceiver } from "../nmt/ffsk/receiver.js";
 import { FfskTransmitter } from "../nmt/ffsk/transmitter.js";
+import type { FlowControl } from "../routing/route.js";
 import { BLOCK_MS, BLOCK_OCTETS } from "../rtp/block.js";
 import type { LegListener, LegReport, StreamLeg } from "./leg.js";
 
-export type { DmsPlan };
+export interface DmsPlan extends LinkPlan {
+  /** Towards the other leg's party, as in a non-transparent call. Out of band by default. */
+  readonly flowControl?: FlowControl;
+}
 
 /** That of the exchange's signalling (NMT Doc 450-1, 4.6.3). */
 const LEVEL_DBM0 = -17;
@@ -21,6 +26,7 @@ const LAST_FRAMES_MS = 200;
 export class DmsLeg implements StreamLeg {
   private law: G711Law = "PCMA";
   private readonly link: DmsLink;
+  private readonly flow: FlowController;
   private readonly receiver: FfskReceiver;
   private readonly transmitter: FfskTransmitter;
   private readonly samples = new Int16Array(BLOCK_OCTETS);
@@ -38,6 +44,7 @@ export class DmsLeg implements StreamLeg {
     private readonly listener: LegListener,
   ) {
     const link = (this.link = new DmsLink(plan, end));
+    this.flow = new FlowController(plan.flowControl ?? "outband", end);
     this.receiver = new FfskReceiver(dsp, { dms: (frame) => link.receive(frame) });
     const next = (): Uint8Array | undefined => {
       const frame = link.next();
@@ -129,6 +136,8 @@ export class DmsLeg implements StreamLeg {
   private supervise(): void {
     const { link, end } = this;
     const cause = link.step(BLOCK_MS);
+    // Only its XON and XOFF matter here: the link holds the mobile back by itself, when the circuit fills.
+    this.flow.step(link.sender.paused);
     const opened = link.size && !end.fromParty.established;
     this.congested = end.toParty.congested(this.congested);
     this.showStatus(cause !== undefined || !this.congested);

@@ -20,7 +20,7 @@ import type { CircuitEnd } from "../../circuit/circuit.js";
 import { Packer } from "./packer.js";
 import { DmsSender, type Content } from "./sender.js";
 
-export interface DmsPlan {
+export interface LinkPlan {
   readonly role: "initiator" | "responder";
   /** The size that we ask for if we open the link. A responder takes the one that it is offered. */
   readonly characterBits: CharacterBits;
@@ -38,7 +38,7 @@ const PAUSE_MS = 300_000;
  */
 const RAND_OCTETS = { initiator: [0x49, 0x57, 0x46], responder: [0x46, 0x57, 0x49] } as const;
 
-const hasOctets = (frame: NumberedFrame, role: DmsPlan["role"]): boolean =>
+const hasOctets = (frame: NumberedFrame, role: LinkPlan["role"]): boolean =>
   randWords(RAND_OCTETS[role], 8).every((word, i) => i === WORDS - 1 || word === frame.words[i]);
 
 export class DmsLink {
@@ -68,7 +68,7 @@ export class DmsLink {
   private progressAt = 0;
 
   constructor(
-    private readonly plan: DmsPlan,
+    private readonly plan: LinkPlan,
     private readonly end: CircuitEnd,
   ) {
     this.packer = new Packer(end.toParty);
