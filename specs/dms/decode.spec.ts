@@ -44,6 +44,17 @@ describe("iwf decode --signal dms", () => {
     expect(notes).toMatch(/7-bit characters are assumed[^]*the start of the link is missing/);
   });
 
+  it("takes 7 bits for an answerer that names 8, if the caller offered 7", async () => {
+    const answer = [{ type: "CT", n: 0, words: randWords([1, 2, 3], 8) }, dt(1, "Welcome!")].map((frame) => ({ ...frame, d: 1 }));
+    expect((await decode(link([...OPENING, ...answer]))).text).toBe("Welcome!");
+    expect((await decode(link(answer))).notes).toMatch(/8-bit characters\n.*use --format 7N1/);
+  });
+
+  it("does not take NMT-900's traffic area F1 for a base station", async () => {
+    const { notes } = await decode(framesSignal(["135CF10000000000", "1356F169A9265FFF"]), 900);
+    expect(notes).toMatch(/2 frames from the exchange/);
+  });
+
   it("names the right option for another signal or sender", async () => {
     await expect(decode(link(OPENING), 450)).rejects.toThrow(/use --signal dms/);
     await expect(decode(framesSignal(["135C640000000000"]))).rejects.toThrow(/use --signal nmt450/);

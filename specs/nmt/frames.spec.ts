@@ -28,7 +28,7 @@ describe("NMT frames", () => {
     const digits = writeFrame(type, {
       ...{ channel: "694", trafficArea: "68", subscriber: "69A9265", trafficChannel: "705" },
       ...{ additional: "3F6", areaInfo: "28", password: "A76", signal: "E", tariff: "12", digit: "5" },
-      ...{ activation: "3", supervisory: "C", maintenance: "6F60", result: "2A", challenge: "1234567" },
+      ...{ activation: "3", supervisory: "C", maintenance: "6F60", result: "2A", challenge: "F234567" },
     });
     const frame = readFrame(digits, directionOf(type), type === "10a" || type === "10d");
     expect(digits).toMatch(/^[0-9A-F]{16}$/);

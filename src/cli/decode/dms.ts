@@ -59,7 +59,7 @@ function guessSize(heard: readonly Heard[]): CharacterBits {
   return heard.every(isText) ? 7 : 8;
 }
 
-/** `chosen` is the character size that the user gave. */
+/** `chosen` is the character size that the user gave, or that the other side has forced. */
 export function writeDmsData(
   heard: readonly Heard[],
   chosen: CharacterBits | undefined,
@@ -67,10 +67,13 @@ export function writeDmsData(
 ): void {
   if (heard.length === 0) return;
   const offered = heard.map(({ frame }) => sizeOffered(frame)).find((size) => size);
-  // Eight bits need both ends, and we hear only one.
   const size = offered === 7 ? 7 : (chosen ?? offered ?? guessSize(heard));
   const guessed = chosen || offered ? "" : " are assumed, as the recording has no RAND: see --format";
   findings.notes.push(`${size}-bit characters${guessed}`);
+  // osmocom-analog answers 8 to an offer of 7, and then uses 7.
+  const doubted = !chosen && size === 8 && heard[0]!.frame.d === 1 && guessSize(heard) === 7;
+  if (doubted && heard.some(({ frame }) => frame.type === "DT"))
+    findings.notes.push("the frames look like 7-bit text: if the caller offered 7 bits, use --format 7N1");
 
   let last: number | undefined;
   for (const [place, { frame, timeMs }] of [...inOrder(heard)].sort(([a], [b]) => a - b)) {

@@ -1,6 +1,6 @@
 /** NMT's signalling frames, or one direction of its data service, from their audio. */
 
-import type { DmsFrame } from "../../../codecs/nmt/dms.js";
+import { sizeOffered, type DmsFrame } from "../../../codecs/nmt/dms.js";
 import { readFrame, type Direction } from "../../../codecs/nmt/frame.js";
 import { decodeChannel, type NmtSystem } from "../../../codecs/nmt/values.js";
 import type { Dsp } from "../../../dsp/index.js";
@@ -43,7 +43,9 @@ function listen(dsp: Dsp, track: Track): Hearing {
 /** The two directions share their prefixes, so this goes by those that each uses most. */
 function directionIn(frames: readonly ReceivedFrame[]): Direction {
   const votes = frames.reduce((sum, { digits }) => {
-    if (digits[4] === "F" || digits[6] === "F") return sum + (digits[4] === "F" ? 1 : -1);
+    // Z(15) is a base station. An F alone is not enough: NMT-900 has it in traffic areas and random numbers too.
+    if (/^...[249D]F00/.test(digits)) return sum + 1;
+    if (/^......F000/.test(digits)) return sum - 1;
     return sum + Number("178E".includes(digits[3]!)) - Number("3456C".includes(digits[3]!));
   }, 0);
   return votes > 0 ? "to-mtx" : "from-mtx";
@@ -109,8 +111,12 @@ function dmsOf(hearings: Hearing[], options: DecodeOptions): Findings {
     findings.timeMs = timeMs;
     findings.frame(describeDms(frame));
   }
+  // Eight bits need both ends.
+  const sevenOffered = senders.some(
+    (other) => other.role !== role && other.dms.some(({ frame }) => "words" in frame && sizeOffered(frame) === 7),
+  );
   const numbered = dms.flatMap(({ frame, timeMs }) => ("words" in frame ? [{ frame, timeMs }] : []));
-  writeDmsData(numbered, format && (format.dataBits === 7 ? 7 : 8), findings);
+  writeDmsData(numbered, format ? (format.dataBits === 7 ? 7 : 8) : sevenOffered ? 7 : undefined, findings);
   return findings;
 }
 
