@@ -1,6 +1,7 @@
 import { connect } from "node:net";
 import { beforeAll, describe, expect, test, vi } from "vitest";
 import { startCapture } from "../capture/support.js";
+import { reload, runWithSaboteur } from "../faults/support.js";
 import { expectDataBothWays, terminalOf, testData } from "../support/bench.js";
 import { atEnd, iwf } from "../support/iwf.js";
 import { modemTerminal, terminalBehind } from "../support/modem-terminal.js";
@@ -9,7 +10,7 @@ import { openPhone } from "../support/sip-phone.js";
 import { openHost } from "../support/tcp-host.js";
 import { until } from "../support/until.js";
 import { throughAnnexA } from "./annex-a.js";
-import { dataCall, openCells } from "./live.js";
+import { dataCall, dialTrunk, openCells } from "./live.js";
 
 vi.setConfig({ maxConcurrency: 20 });
 
@@ -77,6 +78,34 @@ describe.concurrent("DMS through the built command", () => {
     await expectDataBothWays(terminal, terminalOf(host), 200);
     await call.hangUp();
     await until(() => host.closed);
+  });
+
+  test("a call outlives a reload, and after its worker's death the mobile is released and calls again", async () => {
+    const host = await openHost();
+    const routes = [
+      { called: "21", to: host.to },
+      { called: "*", to: "trunk:pstn" },
+    ];
+    const own = await openCells({ cell: { fixedPorts: true } }, () => ({ routes }), 450, runWithSaboteur);
+    const { mobile, radio, units } = own.cells.cell;
+    radio.setLevel("cell", 60);
+    const terminal = dataCall(mobile, "21");
+    const flowing = expectDataBothWays(terminal, terminalOf(await host.connection()), 100);
+    await until(() => terminal.received.length > 0);
+    const { nmt } = own.config;
+    const subscribers = [...nmt.subscribers, "6000001"];
+    expect(await reload(own, { ...own.config, nmt: { ...nmt, subscribers } })).toMatch(/has been reloaded/);
+    await flowing;
+
+    // Its release has to name the power that it is on.
+    await until(() => mobile.power === 2);
+    own.gateway.sabotage(1, "throw");
+    expect(await own.gateway.recordTo("21")).toMatchObject({ cause: 41 });
+    await terminal.call.ended;
+    await until(() => mobile.lamps.service && !units[1].transceiver.supervisory);
+    await dialTrunk(own.trunk, mobile, "100");
+    own.gateway.child.kill();
+    own.cells.cell.network.close();
   });
 
   test("900-5 Annex A: every byte reaches a V.22bis modem and back, through fading, a switch and a power change", async () => {

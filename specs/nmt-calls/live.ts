@@ -5,6 +5,7 @@ import { compileDsp, createDsp } from "../../dsp/index.js";
 import { DmsCall } from "../../src/sim/nmt/mobile-data.js";
 import { NmtNetwork } from "../../src/sim/nmt/network.js";
 import { atEnd, runGateway, writeConfig } from "../support/iwf.js";
+import { reservePort } from "../support/ports.js";
 import { describeMedia, openPhone } from "../support/sip-phone.js";
 import { until } from "../support/until.js";
 
@@ -23,7 +24,7 @@ async function settled() {
 }
 
 /** `wanted` has each cell's options by its name, and `configure(cells)` gives further keys of the configuration. */
-export async function openCells(wanted, configure, system = 450) {
+export async function openCells(wanted, configure, system = 450, run = runGateway) {
   const [cells, stations, subscribers] = [{}, {}, []];
   for (const [name, options] of Object.entries(wanted)) {
     const { category = "ordinary", served = true, neighbour = false, codec = "PCMA" } = options;
@@ -38,7 +39,8 @@ export async function openCells(wanted, configure, system = 450) {
         const number = first + units.length;
         const { unit, line } = await network.addChannel({ station, number, codec });
         const peer = `udp:127.0.0.1:${line.local.port}`;
-        stations[station].channels.push({ number, use, codec, listen: "udp:127.0.0.1:0", peer });
+        const listen = `udp:127.0.0.1:${options.fixedPorts ? await reservePort() : 0}`;
+        stations[station].channels.push({ number, use, codec, listen, peer });
         units.push(unit);
       }
     }
@@ -52,19 +54,18 @@ export async function openCells(wanted, configure, system = 450) {
     cells[name] = { network, radio: network.radio, units, mobile, other, first, calling: identity.number };
   }
   const trunk = await openPhone();
-  const gateway = await runGateway(
-    await writeConfig({
+  const written = await writeConfig({
       mobile: {},
       trunks: { pstn: { peer: trunk.peer, codecs: ["PCMA", "PCMU", "CLEARMODE"] } },
       routes: [{ called: "*", to: "trunk:pstn" }],
       ...configure?.(cells),
       nmt: { system, stations, subscribers, tariffs: [{ called: "0*", class: "27" }] },
-    }),
-  );
+    });
+  const gateway = await run(written);
   trunk.gatewayPort = gateway.sipPort();
   await until(() => Object.values(cells).every(({ mobile }) => mobile.lamps.service), "every service lamp");
   await settled();
-  return { cells, trunk, gateway };
+  return { cells, trunk, gateway, ...written };
 }
 
 /** Sends a tone, and keeps what it hears. It serves as a handset, and as a SIP phone's terminal on A-law. */

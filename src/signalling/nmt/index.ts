@@ -12,6 +12,7 @@ import type {
   ConnectionEvent,
   ExchangeCommand,
   ExchangeEvent,
+  Occupant,
 } from "../../core/nmt/mtx/messages.js";
 import type { NmtSettings, Register } from "../../core/nmt/mtx/settings.js";
 
@@ -20,6 +21,8 @@ const UNEXPLAINED: Cause = {
   value: CAUSE.normalUnspecified,
   reason: "The NMT exchange released the mobile.",
 };
+
+const nameOf = ({ number, station }: ChannelState): string => `channel ${number} of ${station}`;
 
 class NmtParty implements Party {
   readonly trace = new Trace();
@@ -50,6 +53,9 @@ class NmtParty implements Party {
 export class NmtSide {
   private readonly parties = new Map<string, NmtParty>();
   private readonly states = new Map<string, ChannelState>();
+  private readonly occupants = new Map<string, Occupant>();
+  /** Those whom an exchange that died has left on the air, until the next one reports their channel. */
+  private stranded = new Map<string, Occupant>();
   private pages = 0;
   private onSetup: SetupHandler | undefined;
 
@@ -94,8 +100,10 @@ export class NmtSide {
 
   take(event: ExchangeEvent): void {
     if (event.type === "note") this.log[event.level](event.text);
-    else if (event.type === "channel") this.update(event.channel);
-    else if (event.type === "setup") {
+    else if (event.type === "channel") {
+      this.update(event.channel);
+      this.track(event.channel, event.occupant);
+    } else if (event.type === "setup") {
       const { connection, calling, called, fault } = event;
       const origin = { kind: "mobile", access: NMT_LINE, gsm: undefined, connection } as const;
       const party = this.partyOf(connection);
@@ -113,6 +121,7 @@ export class NmtSide {
   /** The exchange's worker has died, and its calls have been cleared. The next one counts its connections anew. */
   reset(): void {
     this.parties.clear();
+    this.stranded = new Map(this.occupants);
     for (const channel of this.channels)
       this.update({ ...channel, state: "blocked", problem: "The exchange is being restarted." });
   }
@@ -127,8 +136,17 @@ export class NmtSide {
     return party;
   }
 
+  private track(channel: ChannelState, occupant: Occupant | undefined): void {
+    const name = nameOf(channel);
+    const left = this.stranded.get(name);
+    if (left) this.send({ type: "release", station: channel.station, channel: channel.number, occupant: left });
+    this.stranded.delete(name);
+    if (occupant) this.occupants.set(name, occupant);
+    else this.occupants.delete(name);
+  }
+
   private update(channel: ChannelState): void {
-    const name = `channel ${channel.number} of ${channel.station}`;
+    const name = nameOf(channel);
     const before = this.states.get(name)?.problem;
     this.states.set(name, channel);
     if (channel.problem === before) return;

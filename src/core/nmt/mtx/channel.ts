@@ -8,7 +8,7 @@ import type { Dsp } from "../../../../dsp/modem.js";
 import { BLOCK_MS } from "../../rtp/block.js";
 import type { ReceivedFrame } from "../ffsk/receiver.js";
 import { Line } from "./line.js";
-import type { ChannelState, ExchangeEvent, StationOrder } from "./messages.js";
+import type { ChannelState, ExchangeEvent, Occupant, StationOrder } from "./messages.js";
 import type { ChannelSettings, StationSettings } from "./settings.js";
 
 /** T' of 4.4.2.1, and the same again for the line's delay. */
@@ -25,7 +25,7 @@ export interface Heard extends Frame {
   readonly at: number;
 }
 
-export interface ChannelOwner {
+export interface ChannelOwner extends Occupant {
   hear(channel: Channel, frame: Heard): void;
   sent(channel: Channel, digits: string): void;
   blocked(channel: Channel, reason: string): void;
@@ -190,9 +190,10 @@ export class Channel {
     // A station that comes after our first order has missed it.
     if (this.lineDown || (!this.line.everHeard && this.silentMs > FRAME_MS)) this.unblock();
     else if (this.free && this.context.now() >= this.retry.at) this.restart();
-    const { state, problem } = this;
-    if (state + (problem ?? "") === this.reported) return;
-    this.reported = state + (problem ?? "");
+    const { state, problem, owner } = this;
+    const report = state + (problem ?? "") + (owner ? owner.subscriber + owner.power : "");
+    if (report === this.reported) return;
+    this.reported = report;
     const channel = {
       station: this.station.name,
       number: this.settings.number,
@@ -203,6 +204,7 @@ export class Channel {
     this.context.emit({
       type: "channel",
       channel: { ...channel, ...(problem !== undefined && { problem }) },
+      ...(owner && { occupant: { subscriber: owner.subscriber, power: owner.power } }),
     });
   }
 

@@ -7,12 +7,21 @@ import { BLOCK_MS, BLOCK_OCTETS } from "../../rtp/block.js";
 import { Channel, type Heard } from "./channel.js";
 import { Connection, type Scheme, type Surroundings } from "./connection.js";
 import type { SpeechPath } from "./line.js";
-import type { ConnectionEvent, ExchangeCommand, ExchangeEvent } from "./messages.js";
+import type { ConnectionEvent, ExchangeCommand, ExchangeEvent, Occupant } from "./messages.js";
 import { priorityCall, seizure } from "./originating.js";
 import type { NmtSettings, Register } from "./settings.js";
 import { callToMobile } from "./terminating.js";
 
 const LATE_ACKNOWLEDGEMENT_MS = 2000;
+
+/** The end of a scheme brings the clearing. */
+function* leftBehind(connection: Connection, channel: Channel, power: number): Scheme {
+  connection.seize(channel);
+  connection.talkOn(channel);
+  connection.power = power;
+  yield;
+  return undefined;
+}
 
 export class Exchange implements Surroundings {
   readonly system: NmtSystem;
@@ -54,12 +63,12 @@ export class Exchange implements Surroundings {
 
   command(command: ExchangeCommand): void {
     if (command.type === "register") this.register = command.register;
-    else if (command.type === "order") {
-      this.channels
-        .find(
-          ({ station, settings }) => station.name === command.station && settings.number === command.channel,
-        )
-        ?.maintain(command.order);
+    else if (command.type === "order" || command.type === "release") {
+      const channel = this.channels.find(
+        ({ station, settings }) => station.name === command.station && settings.number === command.channel,
+      );
+      if (command.type === "order") channel?.maintain(command.order);
+      else if (channel?.free) this.release(channel, command.occupant);
     } else if (command.type === "page") this.page(command.connection, command.subscriber);
     else {
       const connection = this.connections.get(command.connection);
@@ -95,6 +104,13 @@ export class Exchange implements Surroundings {
     const listener = (event: ConnectionEvent): void => this.emit({ ...event, connection: id });
     const connection = new Connection(subscriber, this, listener, scheme);
     this.connections.set(id, connection);
+    connection.step();
+  }
+
+  /** Call control has cleared its call already, so it is told nothing. */
+  private release(channel: Channel, { subscriber, power }: Occupant): void {
+    const connection = new Connection(subscriber, this, () => undefined, (self) => leftBehind(self, channel, power));
+    this.connections.set(`r${++this.seizures}`, connection);
     connection.step();
   }
 

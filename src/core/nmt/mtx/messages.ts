@@ -13,9 +13,17 @@ export type ConnectionCommand =
 
 export type StationOrder = keyof typeof ACTIVATION | keyof typeof MAINTENANCE_ORDER;
 
+/** What it takes to address the mobile that a channel is seized for. */
+export interface Occupant {
+  readonly subscriber: string;
+  readonly power: number;
+}
+
 export type ExchangeCommand =
   | (ConnectionCommand & { readonly connection: string })
   | { readonly type: "register"; readonly register: Register }
+  /** An exchange that has died left this mobile on the channel. */
+  | { readonly type: "release"; readonly station: string; readonly channel: number; readonly occupant: Occupant }
   | {
       readonly type: "order";
       readonly station: string;
@@ -49,4 +57,4 @@ export interface ChannelState {
 export type ExchangeEvent =
   | (ConnectionEvent & { readonly connection: string })
   | { readonly type: "note"; readonly level: "info" | "warn"; readonly text: string }
-  | { readonly type: "channel"; readonly channel: ChannelState };
+  | { readonly type: "channel"; readonly channel: ChannelState; readonly occupant?: Occupant };
