@@ -1,6 +1,6 @@
-// NMT's FFSK modem: frame errors in noise, frames found in other audio, and CPU beside spandsp's V.23.
+// NMT's FFSK modem: frame errors in noise, frames and calls from other audio, and CPU beside spandsp's V.23.
 // docs/ffsk.md describes the method. Needs a build, a C compiler and libspandsp-dev.
-// With --cpu, --noise or --false it measures only that.
+// With --cpu, --noise, --false or --calls it measures only that.
 import { execFileSync } from "node:child_process";
 import console from "node:console";
 import { mkdtempSync, rmSync } from "node:fs";
@@ -16,6 +16,7 @@ import { FfskTransmitter } from "../../dist/src/core/nmt/ffsk/transmitter.js";
 import { AudioLine } from "../../dist/src/sim/audio-line.js";
 import { seededRandom } from "../../dist/src/sim/line.js";
 import { randomCharacters, threshold } from "./errors.js";
+import { measureFalseCalls } from "./nmt-false-calls.js";
 import * as other from "./not-ffsk.js";
 
 const LEVEL_DBM0 = -14;
@@ -123,6 +124,15 @@ function measureFalse(make) {
   return found;
 }
 
+function measureCalls(make) {
+  random = seededRandom(4);
+  return measureFalseCalls(
+    dsp,
+    () => make(random),
+    (bursts) => send(bursts, false).samples,
+  );
+}
+
 /** CPU seconds for a channel that sends `bursts` round and round, or else hears `audio` and sends nothing. */
 function ourCpu({ bursts, audio }) {
   let [sent, heard] = [0, 0];
@@ -203,6 +213,7 @@ const PARTS = {
   "--cpu": measureCpu,
   "--noise": () => mapValues(SERIES, (series, name) => measureNoise(name, ...series)),
   "--false": () => mapValues(OTHER_AUDIO, measureFalse),
+  "--calls": () => mapValues({ noise: other.noise, "speech-like": other.speech }, measureCalls),
 };
 const asked = Object.keys(PARTS).filter((flag) => process.argv.includes(flag));
 console.log(`FFSK on ${cpus()[0].model}, Node ${process.versions.node}`);

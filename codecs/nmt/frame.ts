@@ -144,7 +144,8 @@ const isAreaOrIdle = (digits: string): boolean => digits === "000" || ADDITIONAL
 function typeFromMtx(digits: string): FrameType | undefined {
   const [prefix, z, last] = [digits[3], digits[6], digits.slice(13)];
   // Frame 7 has a random digit in the place of Z.
-  if (z === "F" && prefix !== "8") return (["20", "21b", "21c", "22"] as const).find((type) => prefixOf(type) === prefix);
+  if (z === "F" && prefix !== "8")
+    return (["20", "21b", "21c", "22"] as const).find((type) => prefixOf(type) === prefix);
   // Z(14) opens additional information.
   const toAll = z === "0" || z === "E";
   switch (prefix) {

@@ -45,7 +45,10 @@ describe("iwf decode --signal dms", () => {
   });
 
   it("takes 7 bits for an answerer that names 8, if the caller offered 7", async () => {
-    const answer = [{ type: "CT", n: 0, words: randWords([1, 2, 3], 8) }, dt(1, "Welcome!")].map((frame) => ({ ...frame, d: 1 }));
+    const answer = [{ type: "CT", n: 0, words: randWords([1, 2, 3], 8) }, dt(1, "Welcome!")].map((frame) => ({
+      ...frame,
+      d: 1,
+    }));
     expect((await decode(link([...OPENING, ...answer]))).text).toBe("Welcome!");
     expect((await decode(link(answer))).notes).toMatch(/8-bit characters\n.*use --format 7N1/);
   });

@@ -55,12 +55,12 @@ export async function openCells(wanted, configure, system = 450, run = runGatewa
   }
   const trunk = await openPhone();
   const written = await writeConfig({
-      mobile: {},
-      trunks: { pstn: { peer: trunk.peer, codecs: ["PCMA", "PCMU", "CLEARMODE"] } },
-      routes: [{ called: "*", to: "trunk:pstn" }],
-      ...configure?.(cells),
-      nmt: { system, stations, subscribers, tariffs: [{ called: "0*", class: "27" }] },
-    });
+    mobile: {},
+    trunks: { pstn: { peer: trunk.peer, codecs: ["PCMA", "PCMU", "CLEARMODE"] } },
+    routes: [{ called: "*", to: "trunk:pstn" }],
+    ...configure?.(cells),
+    nmt: { system, stations, subscribers, tariffs: [{ called: "0*", class: "27" }] },
+  });
   const gateway = await run(written);
   trunk.gatewayPort = gateway.sipPort();
   await until(() => Object.values(cells).every(({ mobile }) => mobile.lamps.service), "every service lamp");

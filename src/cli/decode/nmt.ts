@@ -113,7 +113,8 @@ function dmsOf(hearings: Hearing[], options: DecodeOptions): Findings {
   }
   // Eight bits need both ends.
   const sevenOffered = senders.some(
-    (other) => other.role !== role && other.dms.some(({ frame }) => "words" in frame && sizeOffered(frame) === 7),
+    (other) =>
+      other.role !== role && other.dms.some(({ frame }) => "words" in frame && sizeOffered(frame) === 7),
   );
   const numbered = dms.flatMap(({ frame, timeMs }) => ("words" in frame ? [{ frame, timeMs }] : []));
   writeDmsData(numbered, format ? (format.dataBits === 7 ? 7 : 8) : sevenOffered ? 7 : undefined, findings);

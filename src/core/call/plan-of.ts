@@ -28,7 +28,12 @@ function mobileLeg(admission: Admission, side: Side, bearer: DataBearer): LegPla
   if (end.kind === "mobile" && end.access.nmt) {
     const { dataBits } = admission.treatment.format ?? bearer.format;
     const role = side === admission.caller ? "responder" : "initiator";
-    return { kind: "dms", role, characterBits: dataBits === 8 ? 8 : 7, flowControl: flowControlFor(admission, bearer) };
+    return {
+      kind: "dms",
+      role,
+      characterBits: dataBits === 8 ? 8 : 7,
+      flowControl: flowControlFor(admission, bearer),
+    };
   }
   const { userRate, synchronous, transfer } = bearer;
   if (bearer.connectionElement === "transparent") {

@@ -139,7 +139,8 @@ export class NmtSide {
   private track(channel: ChannelState, occupant: Occupant | undefined): void {
     const name = nameOf(channel);
     const left = this.stranded.get(name);
-    if (left) this.send({ type: "release", station: channel.station, channel: channel.number, occupant: left });
+    if (left)
+      this.send({ type: "release", station: channel.station, channel: channel.number, occupant: left });
     this.stranded.delete(name);
     if (occupant) this.occupants.set(name, occupant);
     else this.occupants.delete(name);

@@ -191,7 +191,7 @@ export class Channel {
     if (this.lineDown || (!this.line.everHeard && this.silentMs > FRAME_MS)) this.unblock();
     else if (this.free && this.context.now() >= this.retry.at) this.restart();
     const { state, problem, owner } = this;
-    const report = state + (problem ?? "") + (owner ? owner.subscriber + owner.power : "");
+    const report = state + (problem ?? "") + (owner ? `${owner.subscriber}${owner.power}` : "");
     if (report === this.reported) return;
     this.reported = report;
     const channel = {

@@ -109,7 +109,12 @@ export class Exchange implements Surroundings {
 
   /** Call control has cleared its call already, so it is told nothing. */
   private release(channel: Channel, { subscriber, power }: Occupant): void {
-    const connection = new Connection(subscriber, this, () => undefined, (self) => leftBehind(self, channel, power));
+    const connection = new Connection(
+      subscriber,
+      this,
+      () => undefined,
+      (self) => leftBehind(self, channel, power),
+    );
     this.connections.set(`r${++this.seizures}`, connection);
     connection.step();
   }

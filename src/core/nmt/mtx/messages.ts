@@ -23,7 +23,12 @@ export type ExchangeCommand =
   | (ConnectionCommand & { readonly connection: string })
   | { readonly type: "register"; readonly register: Register }
   /** An exchange that has died left this mobile on the channel. */
-  | { readonly type: "release"; readonly station: string; readonly channel: number; readonly occupant: Occupant }
+  | {
+      readonly type: "release";
+      readonly station: string;
+      readonly channel: number;
+      readonly occupant: Occupant;
+    }
   | {
       readonly type: "order";
       readonly station: string;
