@@ -1,6 +1,7 @@
 // Drives the built `iwf run` over real sockets. docs/performance.md has the method.
 //   node bench/gateway.js [cpu] [delay] [hold] [churn] [overload]     all five, if none is named
-//     [--calls N] [--seconds N] [--kinds v110,v32] [--workers N] [--iwf OTHER/dist/src/cli/main.js] [--node-flag=FLAG]
+//     [--calls N] [--seconds N] [--kinds v110,v32] [--workers N] [--setups N]
+//     [--iwf OTHER/dist/src/cli/main.js] [--node-flag=FLAG]
 import console from "node:console";
 import { availableParallelism } from "node:os";
 import { join, resolve } from "node:path";
@@ -19,7 +20,7 @@ const text = { type: "string" };
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    ...{ calls: text, seconds: text, kinds: text, workers: text, iwf: text },
+    ...{ calls: text, seconds: text, kinds: text, workers: text, setups: text, iwf: text },
     "node-flag": { ...text, multiple: true },
   },
 });
@@ -40,6 +41,7 @@ const options = {
   kinds: among(Object.keys(KINDS), values.kinds?.split(",")),
   // As the gateway chooses by itself.
   workers: count("workers") ?? Math.min(availableParallelism(), 4),
+  setupsPerS: count("setups") ?? 12,
   iwf: resolve(values.iwf ?? join(import.meta.dirname, "../dist/src/cli/main.js")),
   nodeFlags: values["node-flag"] ?? [],
 };

@@ -53,7 +53,10 @@ export async function churn({ calls: count = 10_000, ...options }) {
   demand(records === results.length + refusals, `there are ${records} records`);
 
   console.log(`Memory over ${results.length} short calls, ${lines} at once:`);
-  const row = ({ done, rss, heap }) => [`after ${done}`, { "RSS, MB": mb(rss), "heaps, MB": mb(heap) }];
+  const row = ({ done, rss, heap, wasm }) => [
+    `after ${done}`,
+    { "RSS, MB": mb(rss), "heaps, MB": mb(heap), "WASM, MB": mb(wasm) },
+  ];
   console.table(Object.fromEntries(readings.map(row)));
   // Before that the compiler is at work, and SIP's ended transactions pile up for their 32 s.
   const late = readings.slice(Math.floor(0.3 * readings.length));

@@ -1,4 +1,5 @@
-// Holds many mixed calls, saturated both ways. A tenth of them comes first, for the CPU of a lightly loaded gateway.
+// Holds many mixed calls, saturated both ways, but for half of the transparent ones. A tenth of them comes
+// first, for the CPU of a lightly loaded gateway.
 import console from "node:console";
 import process from "node:process";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -16,13 +17,20 @@ export async function hold({ calls: count = 240, seconds = 600, ...options }) {
   const rows = {};
   let first;
   const calls = [];
+  const transparent = { typing: [], saturated: [] };
   async function stage(total, warmUpS, span, whenSteady) {
-    calls.push(...(await rig.connect(mixed(total - calls.length, calls.length))));
+    const added = await rig.connect(mixed(total - calls.length, calls.length));
+    calls.push(...added);
+    for (const call of added.filter(({ kind }) => kind === KINDS.transparent)) {
+      const traffic = transparent.typing.length < transparent.saturated.length ? "typing" : "saturated";
+      transparent[traffic].push(call);
+      call.send(traffic);
+    }
     await sleep(1000 * warmUpS);
     const steady = whenSteady?.();
     const { cpu } = await measure(calls, [rig.gateway, process], span);
     const figures = steady?.();
-    const { rss, heap } = await rig.weigh();
+    const { rss, heap, wasm } = await rig.weigh();
     first ??= { total, rss };
     rows[`${total} calls for ${span} s`] = {
       "CPU a call, µs/s": round(cpu[0]),
@@ -31,6 +39,7 @@ export async function hold({ calls: count = 240, seconds = 600, ...options }) {
       "RSS, MB": mb(rss),
       "RSS a further call, KB": total > first.total ? kb((rss - first.rss) / (total - first.total)) : "",
       "heaps a call, KB": kb((heap - idle.heap) / total),
+      "WASM a call, KB": kb((wasm - idle.wasm) / total),
     };
     return figures;
   }
@@ -38,9 +47,12 @@ export async function hold({ calls: count = 240, seconds = 600, ...options }) {
   const light = Math.min(seconds, LONGEST_LIGHT_S);
   await stage(Math.ceil(count / 10), light, light);
   const delays = await stage(count, light / 4, seconds, () => {
-    const transparent = calls.filter(({ kind }) => kind === KINDS.transparent);
-    const { up, down } = timeCalls(transparent);
-    return () => transparent.length > 0 && { uplink: up.row, downlink: down.row };
+    const timed = Object.entries(transparent)
+      .filter(([, group]) => group.length > 0)
+      .flatMap(([traffic, group]) =>
+        Object.entries(timeCalls(group)).map(([way, delays]) => [`${traffic}, ${way}link`, delays]),
+      );
+    return () => timed.map(([title, delays]) => [title, delays.row]);
   });
   const { bytes, wrong, dropped } = await finishAll(calls);
   await closeRig(rig);
@@ -49,9 +61,7 @@ export async function hold({ calls: count = 240, seconds = 600, ...options }) {
   console.log(
     `${bytes} bytes were right, ${wrong} were wrong or missing, and ${dropped} calls were dropped.`,
   );
-  if (!delays) return;
-  console.log(
-    "The delay of its transparent calls. A full line keeps what the worst stall of either process adds:",
-  );
-  console.table(delays);
+  if (delays.length === 0) return;
+  console.log("The delay of its transparent calls. The target is 60 ms:");
+  console.table(Object.fromEntries(delays));
 }

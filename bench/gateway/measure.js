@@ -23,7 +23,8 @@ export function demand(condition, complaint) {
 
 /** Gives each process's µs of CPU for a call and a second, and the bytes a second that the slowest station got. */
 export async function measure(calls, processes, seconds) {
-  const stations = calls.flatMap((call) =>
+  const saturated = calls.filter(({ mobile }) => mobile.traffic === "saturated");
+  const stations = saturated.flatMap((call) =>
     call.stations.map((station) => [station, station.read, call.kind]),
   );
   const [before, began] = [processes.map(cpuUs), performance.now()];
@@ -63,14 +64,23 @@ export async function closeRig(rig, expected = []) {
 /** Counts delays in whole milliseconds. */
 export class Delays {
   #counts = new Float64Array(10_000);
-  add = (ms) => void this.#counts[Math.max(0, Math.min(Math.ceil(ms), this.#counts.length - 1))]++;
+  #worstOwnMs = 0;
+  add = (ms, sendersMs) => {
+    this.#counts[Math.max(0, Math.min(Math.ceil(ms), this.#counts.length - 1))]++;
+    this.#worstOwnMs = Math.max(this.#worstOwnMs, ms - sendersMs);
+  };
 
   get row() {
     const total = sum(this.#counts);
     demand(total > 0, "no delay was measured");
     const percentile = (share, seen = 0) =>
       this.#counts.findIndex((count) => (seen += count) >= share * total);
-    return { "median, ms": percentile(0.5), "99 %, ms": percentile(0.99), "worst, ms": percentile(1) };
+    return {
+      "median, ms": percentile(0.5),
+      "99 %, ms": percentile(0.99),
+      "worst, ms": percentile(1),
+      "less the sender's stalls": Math.ceil(this.#worstOwnMs),
+    };
   }
 }
 

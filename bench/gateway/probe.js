@@ -6,12 +6,12 @@ import { BroadcastChannel, isMainThread } from "node:worker_threads";
 const channel = new BroadcastChannel("benchmark");
 channel.unref();
 
-/** Outside the heap lie the typed arrays and the WASM memory. */
+/** What lies outside the heap and is no typed array is almost all WASM memory, used or only reserved. */
 function weigh() {
   gc();
   gc();
-  const { heapUsed, external } = process.memoryUsage();
-  return heapUsed + external;
+  const { heapUsed, external, arrayBuffers } = process.memoryUsage();
+  return { heap: heapUsed + arrayBuffers, wasm: external - arrayBuffers };
 }
 
 if (isMainThread) {

@@ -20,7 +20,6 @@ import { Call, HOST_NUMBER } from "./call.js";
 /** For media, so that no other program's ports are met. */
 export const [GATEWAY, DRIVER] = ["127.9.7.1", "127.9.7.2"];
 const LOOPBACK = "127.0.0.1";
-const SETUPS_PER_S = 12;
 const MOST_TRIES = 12;
 
 export async function until(done, seconds, complaint) {
@@ -50,8 +49,8 @@ export class Rig {
   #msc = undefined;
 
   /** `wrapper` is a command, such as taskset, that runs the gateway. */
-  async open({ iwf, workers, nodeFlags }, wrapper = []) {
-    this.workers = workers;
+  async open({ iwf, workers, setupsPerS, nodeFlags }, wrapper = []) {
+    Object.assign(this, { workers, setupsPerS });
     this.dsp = createDsp(await compileDsp());
     const [mncc, records] = [join(folder, "mncc"), join(folder, "calls.jsonl")];
     for (const file of [mncc, records]) rmSync(file, { force: true });
@@ -103,7 +102,7 @@ export class Rig {
   async connect(kinds, traffic = "saturated") {
     return Promise.all(
       kinds.map(async (kind, i) => {
-        await sleep((1000 * i) / SETUPS_PER_S);
+        await sleep((1000 * i) / this.setupsPerS);
         let call = this.dial(kind);
         for (let tries = 1; !(await call.connect()); tries++) {
           // The records will show it, and fail the run unless it was a refusal.
@@ -123,7 +122,8 @@ export class Rig {
     const status = readFileSync(`/proc/${this.gateway.pid}/status`, "ascii");
     this.gateway.send(this.workers);
     const [weights] = await once(this.gateway, "message");
-    return { rss: 1024 * /RssAnon:\s+(\d+)/.exec(status)[1], heap: weights.reduce((a, b) => a + b) };
+    const total = (key) => weights.reduce((sum, weight) => sum + weight[key], 0);
+    return { rss: 1024 * /RssAnon:\s+(\d+)/.exec(status)[1], heap: total("heap"), wasm: total("wasm") };
   }
 
   /** Gives the records of the calls. */

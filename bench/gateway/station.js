@@ -23,7 +23,10 @@ export class Station {
   traffic = "idle";
   /** Whose bytes it expects. */
   sender = this;
-  /** Gets the milliseconds from each packet's leaving the sender to its characters' arriving here. */
+  /**
+   * Gets the milliseconds from each packet's leaving the sender to its characters' arriving here, and how many of
+   * those are the sender's doing: on a full line, all that follows a late packet waits behind it.
+   */
   onDelay = undefined;
   mirror = undefined;
   socket = undefined;
@@ -33,6 +36,9 @@ export class Station {
   /** For each packet: when it left, and how many characters had gone in full with it. */
   #sentAt = new Float64Array(REMEMBERED);
   #sentCount = new Int32Array(REMEMBERED);
+  /** How much less late it was than the latest so far. */
+  #aheadMs = new Float32Array(REMEMBERED);
+  #worstLateMs = 0;
   #packets = 0;
   #packetRead = 0;
 
@@ -51,7 +57,7 @@ export class Station {
     this.socket.tap = (direction, packet, local) => {
       if (direction === "in") return this.#check();
       this.mirror?.send(packet);
-      if (this.onDelay && local === this.socket.local) this.#remember();
+      if (local === this.socket.local) this.#remember();
     };
     return this.socket.local;
   }
@@ -87,8 +93,13 @@ export class Station {
   }
 
   #remember() {
+    const now = performance.now();
+    const lateMs = now - this.socket.stream.deadline;
+    this.#worstLateMs = this.traffic === "saturated" ? Math.max(this.#worstLateMs, lateMs) : lateMs;
+    if (!this.onDelay) return;
     const at = this.#packets++ % REMEMBERED;
-    this.#sentAt[at] = performance.now();
+    this.#sentAt[at] = now;
+    this.#aheadMs[at] = this.#worstLateMs - lateMs;
     // On a full line the last character that was begun ends in the next packet.
     this.#sentCount[at] = this.output.delivered - (this.traffic === "typing" ? 0 : 1);
   }
@@ -107,6 +118,9 @@ export class Station {
     this.#packetRead = packet;
     // What was sent before the timing began has no time.
     if (packet > 0 && packet < sender.#packets)
-      this.onDelay(this.socket.stream.heardAt - sender.#sentAt[packet % REMEMBERED]);
+      this.onDelay(
+        this.socket.stream.heardAt - sender.#sentAt[packet % REMEMBERED],
+        sender.#aheadMs[packet % REMEMBERED],
+      );
   }
 }
