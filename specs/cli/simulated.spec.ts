@@ -44,13 +44,20 @@ describe.concurrent("the commands with a simulated mobile", () => {
   test("iwf demo --stay keeps calls running together, and places each again, until it is interrupted", async () => {
     const run = spawnIwf("demo", "--stay");
     const again = () => String(run.stdout).match(/^Call \d+: .* TCP host/gm)?.length === 2;
+    const [, page] = await until(() => /Watch the calls at (http:\/\/127\.0\.0\.1:\d+\/)/.exec(run.stdout));
+    // Its first data waits for the modems, so some is sure to be on its way.
+    const answered = async () =>
+      (await (await fetch(`${page}api/calls?number=5550022`)).json()).calls.find(
+        ({ answeredAt }) => answeredAt,
+      );
+    await fetch(`${page}api/calls/${(await until(answered)).id}/hangup`, { method: "POST" });
     await until(() => again() || run.code !== undefined, "a second call to the host", 110_000);
-    const [, page] = /Watch the calls at (http:\/\/127\.0\.0\.1:\d+\/)/.exec(run.stdout);
     const metrics = await (await fetch(`${page}metrics`)).text();
     run.child.kill("SIGINT");
     expect(await run.exited).toMatchObject({ code: 0, stderr: "" });
     expect(Number(/^iwf_calls_active (\d+)/m.exec(metrics)[1])).toBeGreaterThanOrEqual(3);
     const text = String(run.stdout);
+    expect(text).toContain("Call 2 was hung up by an operator.");
     expect(text).toMatch(/Call \d+ was refused, as it should be/);
     expect(text).toMatch(/cause 16(\n.*: 14000 bytes sent, 14000 received, identical){2}/);
     expect(text).toMatch(/All data arrived in [1-9]\d* calls/);

@@ -23,6 +23,8 @@ export interface DemoCall {
 
 export interface Outcome {
   readonly passed: boolean;
+  /** It was cleared normally with data on its way, and all that came before was right. */
+  readonly cutShort?: boolean;
   readonly cause: number | undefined;
   /** A line for each direction. */
   readonly comparison: readonly string[];
@@ -61,6 +63,9 @@ class Station {
 }
 
 const intact = (from: Station, to: Station): boolean => to.received.equals(from.sent);
+
+const rightSoFar = (from: Station, to: Station): boolean =>
+  to.received.equals(from.sent.subarray(0, to.received.length));
 
 const compare = (direction: string, from: Station, to: Station): string =>
   `${direction}: ${from.sent.length} bytes sent, ${to.received.length} received, ${intact(from, to) ? "identical" : "DIFFERENT"}`;
@@ -121,6 +126,7 @@ export class Caller {
     await sleep(400);
     return {
       passed: intact(mobile, far) && intact(far, mobile) && cause === CAUSE.normalClearing,
+      cutShort: rightSoFar(mobile, far) && rightSoFar(far, mobile) && cause === CAUSE.normalClearing,
       cause,
       comparison: [compare("mobile to far end", mobile, far), compare("far end to mobile", far, mobile)],
     };

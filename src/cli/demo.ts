@@ -41,6 +41,8 @@ class Demo {
   startedAt = Date.now();
   compared = 0;
   failed = 0;
+  /** Calls that an operator has hung up, and that have not been accounted for. */
+  hungUp = 0;
   private placed = 0;
 
   async inTurn(network: Network): Promise<void> {
@@ -60,10 +62,13 @@ class Demo {
     for (;;) {
       const name = `Call ${++this.placed}`;
       say(`${name}: ${plan.title}`);
-      const { passed, cause, comparison } = await this.caller.place(plan, network);
+      const { passed, cutShort, cause, comparison } = await this.caller.place(plan, network);
       if (signal.aborted) return;
       if (busy && cause === CAUSE.userBusy) say(`${name} was refused, as it should be.`);
-      else {
+      else if (!passed && cutShort && this.hungUp > 0) {
+        this.hungUp--;
+        say(`${name} was hung up by an operator. Its data was right until then.`);
+      } else {
         say([`${name} ended with cause ${cause}`, ...comparison].join("\n  "));
         this.count(passed && !busy);
       }
@@ -80,6 +85,7 @@ class Demo {
 export async function demo(stay: boolean): Promise<void> {
   const run = new Demo();
   const log = createLog("info", ({ call, msg }) => {
+    if (/^ended .*An operator/.test(msg)) run.hungUp++;
     if (call === undefined) say(msg);
     // The accounts of calls that run together are on the page.
     else if (!stay) say(`  ${((Date.now() - run.startedAt) / 1000).toFixed(1).padStart(4)} s  ${msg}`);
