@@ -47,8 +47,8 @@ function offset(from: string, to: string): string {
 }
 
 /** From the first step, since an NMT mobile signals for seconds before its call starts. */
-export function stepTime({ ladder }: CallDetail, { at }: Step): string {
-  return offset(ladder[0]?.at ?? at, at);
+export function stepTime({ ladder, startedAt }: CallDetail, { at }: Pick<Step, "at">): string {
+  return offset(ladder[0]?.at ?? startedAt, at);
 }
 
 /** A worker's load counts as high from a little below where calls are refused. */
@@ -67,7 +67,7 @@ export function factsOf(call: CallDetail): [label: string, value: string][] {
     ["Bearer", bearer],
     ["Route", to === null ? `${from}, not routed` : `${from} to ${to}`],
     ["Started", `${clock(startedAt)} ${zone(startedAt)}`],
-    ["Answered", answeredAt === null ? "no" : `at ${offset(startedAt, answeredAt)}`],
+    ["Answered", answeredAt === null ? "no" : `at ${stepTime(call, { at: answeredAt })}`],
     ["Length", duration(startedAt, endedAt ?? now)],
   ];
   return imsi === null ? facts : [...facts, ["IMSI", imsi]];
@@ -221,11 +221,9 @@ export function figuresOf(leg: string | null, figures: SideFigures): [heading: s
     // The fill that a BTS sends until the mobile has connected is no RLP frame either.
     const fill = key === "badFrames" && link === "RLP";
     const [label, unit] = fill ? ["Idle or bad frames"] : (LEG_FIGURES[key] ?? [fromCamelCase(key)]);
-    return figure(
-      label.replace("LINK", link),
-      key === "phase" ? (MODEM_PHASES[value] ?? value) : value,
-      unit,
-    );
+    // A modem is off line until the answer too, so a refused call must not seem to have waited for the mobile.
+    const phase = value === "off-line" ? "not started" : (MODEM_PHASES[value] ?? value);
+    return figure(label.replace("LINK", link), key === "phase" ? phase : value, unit);
   });
   const { delivered, undelivered, parityErrors, rtp } = figures;
   const characters = [
