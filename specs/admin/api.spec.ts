@@ -192,6 +192,7 @@ describe.concurrent("the API of the built command, with every answer checked aga
     ["POST", "/api/captures", 400, "either call or number", null],
     ["POST", "/api/captures", 400, "either call or number", { call: "1", number: "2" }],
     ["POST", "/api/captures", 400, "must be a string", { number: 2 }],
+    ["POST", "/api/captures", 400, "no spaces", { number: "+49 30 100" }],
     ["POST", "/api/captures", 400, "true or false", { number: "2", userData: "no" }],
     ["POST", "/api/captures", 413, "4096 octets", { number: "2".repeat(5000) }],
     ["POST", "/api/stations/hill/orders", 400, "alarmReset", { channel: 1, order: "dance" }],

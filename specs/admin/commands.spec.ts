@@ -23,11 +23,13 @@ describe.concurrent("iwf status, calls and hangup", () => {
       "iwf.yaml",
       `mobile: { mncc: /run/mncc }\nadmin: { listen: "0.0.0.0:${port}" }`,
     );
-    const [status, list, detail] = await Promise.all([
+    const [status, list, detail, byNumber] = await Promise.all([
       iwf("status", "-c", config),
       run("calls", "--live"),
-      run("calls", id),
+      run("calls", id.toUpperCase()),
+      run("hangup", "00101000"),
     ]);
+    expect(byNumber).toMatchObject({ code: 1, stderr: expect.stringContaining("is a number, not a call's") });
     expect(status.code).toBe(0);
     expect(String(status.stdout)).toMatch(
       /takes calls\.[^]*Calls +1 live[^]*MSC mncc +up, 1 call[^]*Trunk pstn/,

@@ -18,6 +18,12 @@ function readRequest(body: unknown): [CaptureTarget, userData: boolean] {
     throw new Refusal(400, "The body must have either call or number, and may have userData.");
   if (typeof value !== "string" || value === "" || value.length > LONGEST_TARGET)
     throw new Refusal(400, `The ${key} must be a string of 1 to ${LONGEST_TARGET} characters.`);
+  // Such a capture would wait a day in vain. Letters stay, since a SIP caller may have a name.
+  if (key === "number" && /^(?=.*\d)[\d+*?]*[ ()/-][\d+*? ()/-]*$/.test(value))
+    throw new Refusal(
+      400,
+      "Write the number as the list of calls shows it, with no spaces, brackets or dashes.",
+    );
   if (typeof userData !== "boolean") throw new Refusal(400, "userData must be true or false.");
   return [key === "call" ? { call: value } : { number: value }, userData];
 }

@@ -4,9 +4,8 @@ import type { CallDetail, CallList, Side, Step } from "../admin/view/types.js";
 import * as words from "../admin/view/words.js";
 import type { ApiOptions, CallsOptions } from "./api-client-options.js";
 import { say, sayJson, table } from "./api-client-output.js";
-import { openApi, type Api } from "./api-client.js";
-
-const ID_LENGTH = 16;
+import { openApi } from "./api-client.js";
+import { wholeId } from "./call-id.js";
 
 function describeList({ now, calls, matched }: CallList): string[] {
   if (calls.length === 0) return ["No calls."];
@@ -71,24 +70,11 @@ function describeCall(call: CallDetail, inFull: boolean): string[] {
   ];
 }
 
-/** The path of the one call whose identifier starts with `id`. */
-async function pathOf(api: Api, id: string): Promise<string> {
-  if (!/^[\da-f]{6,16}$/.test(id))
-    throw new Error(
-      "A call's identifier has 6 to 16 hex digits. To look for a number, use `iwf calls --number`.",
-    );
-  if (id.length === ID_LENGTH) return `/api/calls/${id}`;
-  const { calls: found } = await api.json<CallList>("GET", `/api/calls?number=${id}`);
-  const ids = found.map((call) => call.id).filter((whole) => whole.startsWith(id));
-  if (ids.length > 1) throw new Error(`${ids.length} calls have an identifier that starts with ${id}.`);
-  return `/api/calls/${ids[0] ?? id}`;
-}
-
 export async function calls(id: string | undefined, options: CallsOptions): Promise<void> {
   const { live, failed, number = "", limit, json, messages = false } = options;
   const api = await openApi(options);
   if (id !== undefined) {
-    const call = await api.json<CallDetail>("GET", await pathOf(api, id));
+    const call = await api.json<CallDetail>("GET", `/api/calls/${await wholeId(api, id)}`);
     if (json) sayJson(call);
     else say(describeCall(call, messages));
     return;
@@ -102,7 +88,7 @@ export async function calls(id: string | undefined, options: CallsOptions): Prom
 
 export async function hangUp(id: string, options: ApiOptions): Promise<void> {
   const api = await openApi(options);
-  const result = await api.json<{ id: string }>("POST", `${await pathOf(api, id)}/hangup`);
+  const result = await api.json<{ id: string }>("POST", `/api/calls/${await wholeId(api, id)}/hangup`);
   if (options.json) sayJson(result);
   else say([`Call ${result.id} is being cleared.`]);
 }

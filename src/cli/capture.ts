@@ -6,11 +6,11 @@ import type { CaptureTarget } from "../admin/capture-desk.js";
 import type { Capture } from "../admin/view/types.js";
 import { printable } from "../admin/view/words.js";
 import { openApi, type Api } from "./api-client.js";
+import { wholeId } from "./call-id.js";
 import type { CaptureOptions } from "./capture-options.js";
 import { interrupted } from "./signals.js";
 
 const POLL_MS = 250;
-const SHORTEST_ID = 6;
 
 const note = (sentence: string): void => void process.stderr.write(`${printable(sentence)}\n`);
 
@@ -40,16 +40,6 @@ async function openOutput(path: string): Promise<Output> {
   };
 }
 
-async function runningCall(api: Api, start: string): Promise<string> {
-  if (start.length < SHORTEST_ID)
-    throw new Error(`Give at least ${SHORTEST_ID} characters of the identifier.`);
-  const query = `/api/calls?number=${encodeURIComponent(start)}`;
-  const { calls } = await api.json<{ calls: { id: string }[] }>("GET", query);
-  const found = calls.filter(({ id }) => id.startsWith(start));
-  if (found.length > 1) throw new Error(`${found.length} calls start with ${start}.`);
-  return found[0]?.id ?? start;
-}
-
 /** Until it is done, the time is up, or a signal comes. */
 async function follow(api: Api, path: string, seconds: number, stop: Promise<unknown>): Promise<Capture> {
   const stopped = stop.then(() => true);
@@ -69,7 +59,7 @@ async function follow(api: Api, path: string, seconds: number, stop: Promise<unk
 export async function capture(id: string | undefined, options: CaptureOptions): Promise<void> {
   const { number = "", output: name, userData = false, seconds = Infinity } = options;
   const api = await openApi(options);
-  const target: CaptureTarget = id === undefined ? { number } : { call: await runningCall(api, id) };
+  const target: CaptureTarget = id === undefined ? { number } : { call: await wholeId(api, id) };
   const stop = interrupted();
   const output = await openOutput(name);
   let info: Capture;
