@@ -14,7 +14,7 @@ const nmt900 = await nmtSites(900, [1, 1, 1, 1]);
 const unserved = await nmtSites(450, [1, 1]);
 const GROUPS = [
   [450, ["mtx.marking", "mtx.C"], nmt450.sites[0]],
-  [900, ["mtx.marking", "mtx.A", "mtx.D"], nmt900.sites[0]],
+  [900, ["mtx.A", "mtx.D"], nmt900.sites[0]],
   [900, ["mtx.B", "mtx.B.data"], nmt900.sites[1]],
 ];
 
@@ -24,21 +24,24 @@ async function run({ file }, ...args) {
   return { code, output: stdout.toString() + stderr };
 }
 
+async function passes(site, names) {
+  const { code, output } = await run(site, ...names);
+  for (const name of names) expect(output, output).toMatch(new RegExp(`^${name} +passed`, "m"));
+  expect(code).toBe(0);
+}
+
 beforeAll(() => Promise.all([nmt450.start(), nmt900.start()]));
 
 describe.concurrent("450-1 4.4: iwf nmt on lines", () => {
-  it.each(GROUPS)("the NMT-%i gateway passes %s", async (_, names, site) => {
-    const { code, output } = await run(site, ...names);
-    for (const name of names) expect(output).toMatch(new RegExp(`^${name} +passed`, "m"));
-    expect(code).toBe(0);
-  });
+  it.each(GROUPS)("the NMT-%i gateway passes %s", (_, names, site) => passes(site, names));
 
   it("fails an exchange that is not there", async () => {
     const { code, output } = await run(unserved.sites[0], "-e", "W 1a E 5");
     expect([code, output]).toEqual([1, expect.stringContaining("No RTP has come for channel 88")]);
   });
 
-  it("iwf nmt dial places a data call", async () => {
+  it("iwf nmt dial places a data call, though the exchange has just started the station", async () => {
+    await passes(nmt900.sites[2], ["mtx.marking"]);
     const mobile = spawnIwf("nmt", "dial", "2323", "-c", nmt900.sites[2].file);
     mobile.child.stdin.end("Hej på dig\n");
     const { stdout, stderr, code } = await mobile.exited;

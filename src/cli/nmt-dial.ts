@@ -63,11 +63,13 @@ export async function dialNmt(called: string | undefined, options: NmtDialOption
   try {
     for (const line of lines) {
       const { channel, local, remote, ...rest } = line;
-      await network
+      const { unit } = await network
         .addChannel({ ...rest, number: channel, local, exchange: remote })
         .catch((cause: unknown) => {
           throw cannotOpen(line, cause);
         });
+      // An exchange that has not missed the line since the last call sends no new order to start.
+      unit.transceiver.on = true;
     }
     const channels = lines.map(({ channel }) => channel);
     const mobile = network.addMobile({

@@ -3,7 +3,7 @@
 import { randomInt } from "node:crypto";
 import type { Socket } from "node:dgram";
 import { decodeG711, encodeG711, type G711Law } from "../../../codecs/g711.js";
-import { RTP_HEADER_OCTETS, writeRtpHeader, type RtpHeader } from "../../../codecs/rtp.js";
+import { RTP_HEADER_OCTETS, stampRtpPacket, type RtpHeader } from "../../../codecs/rtp.js";
 import type { Endpoint } from "../../core/call/party.js";
 import { BLOCK_OCTETS, type OctetSink } from "../../core/rtp/block.js";
 import { RtpReceiver } from "../../core/rtp/receiver.js";
@@ -25,13 +25,14 @@ export class RtpLine implements OctetSink {
   private steps = 0;
   private leastBacklog = Infinity;
 
-  /** Without `exchange`, it sends to where the first packet came from. */
+  /** Without `exchange`, it sends to where the last packet came from. */
   constructor(
     private readonly socket: Socket,
     private readonly law: G711Law,
     private exchange: Endpoint | undefined,
     onPacket: () => void,
   ) {
+    const follows = exchange === undefined;
     const payloadType = PAYLOAD_TYPES[law];
     this.receiver = new RtpReceiver(payloadType, this);
     this.header = { payloadType, marker: false, sequence: 0, timestamp: 0, ssrc: randomInt(2 ** 32) };
@@ -39,7 +40,7 @@ export class RtpLine implements OctetSink {
     socket.on("error", () => undefined);
     socket.on("message", (datagram, { address, port }) => {
       if (!this.receiver.datagram(datagram, performance.now())) return;
-      this.exchange ??= { address, port };
+      if (follows) this.exchange = { address, port };
       onPacket();
     });
   }
@@ -97,11 +98,9 @@ export class RtpLine implements OctetSink {
     const { header, exchange } = this;
     if (!exchange) return;
     const packet = Buffer.allocUnsafe(RTP_HEADER_OCTETS + BLOCK_OCTETS);
-    writeRtpHeader(packet, header);
+    stampRtpPacket(packet, header);
     encodeG711(this.law, block, packet.subarray(RTP_HEADER_OCTETS));
     this.socket.send(packet, exchange.port, exchange.address);
-    header.sequence = (header.sequence + 1) & 0xffff;
-    header.timestamp = (header.timestamp + BLOCK_OCTETS) >>> 0;
   }
 
   close(): void {
