@@ -1,6 +1,6 @@
 /** What an FM receiver gives out as its signal fades. The curve is a model, and no measurement of a real one. */
 
-import { BLOCK_OCTETS, OCTETS_PER_MS } from "../../core/rtp/block.js";
+import { OCTETS_PER_MS } from "../../core/rtp/block.js";
 
 const SCATTERERS = 12;
 const LIGHT_KM_PER_HOUR = 1.079e9;
@@ -27,13 +27,15 @@ export class FadingPath {
   /** Demodulates a block that arrives at a mean of `dbuv`. With no carrier that is loud noise. */
   carry(sent: Int16Array, heard: Int16Array, dbuv: number, kmPerHour: number): void {
     const mean = 10 ** ((dbuv - NOISE_FLOOR_DBUV) / 10);
-    for (let start = 0; start < BLOCK_OCTETS; start += OCTETS_PER_MS) {
+    const { random } = this;
+    const steady = kmPerHour > 0 ? OCTETS_PER_MS : heard.length;
+    for (let start = 0; start < heard.length; start += steady) {
       const ratio = kmPerHour > 0 ? mean * this.fade(kmPerHour) : mean;
       // Below the FM threshold the noise captures the limiter, and takes the signal's place.
       const captured = Math.exp(-ratio);
       const rms = NOMINAL_RMS * Math.sqrt(1 / (10 * ratio + 1) + 2 * captured);
-      for (let i = start; i < start + OCTETS_PER_MS; i++) {
-        const noise = 2 * (this.random() + this.random() + this.random() - 1.5);
+      for (let i = start; i < start + steady; i++) {
+        const noise = 2 * (random() + random() + random() - 1.5);
         heard[i] = Math.max(-32768, Math.min(32767, (1 - captured) * sent[i]! + rms * noise));
       }
     }

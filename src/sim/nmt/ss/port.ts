@@ -81,13 +81,15 @@ export class Tone {
   }
 
   addTo(block: Int16Array): void {
-    for (let at = 0; at < BLOCK_OCTETS; at++) block[at]! += this.wave[at]!;
+    for (let at = 0; at < block.length; at++) block[at]! += this.wave[at]!;
   }
 
   /** At half its amplitude or more, and with more of the power than noise would put there. */
   isIn(block: Int16Array): boolean {
-    let [last, before, energy] = [0, 0, 0];
-    for (let at = 0; at < BLOCK_OCTETS; at++) {
+    let last = 0;
+    let before = 0;
+    let energy = 0;
+    for (let at = 0; at < block.length; at++) {
       const next = block[at]! + this.coefficient * last - before;
       before = last;
       last = next;
