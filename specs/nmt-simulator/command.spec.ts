@@ -2,6 +2,7 @@ import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { readWav } from "../../codecs/wav.js";
+import { chooseTests, prioritySite } from "../../src/cli/nmt-setup.js";
 import { FfskReceiver } from "../../src/core/nmt/ffsk/receiver.js";
 import { iwf, scratchFolder, spawnIwf, writeScratch } from "../support/iwf.js";
 import { until } from "../support/until.js";
@@ -60,6 +61,24 @@ describe.concurrent("iwf nmt", () => {
       "3.1.2c2 passed",
     ]);
     expect(code).toBe(1);
+  });
+
+  it("2.1.1.1: EX brings the needs of the test that it executes", () => {
+    const { tests, object } = chooseTests([], { execute: "L 1 EX mtx.priority" }, library);
+    expect([object, tests[0].priority]).toEqual(["MTX", true]);
+  });
+
+  it("finds the subscriber with priority", () => {
+    const subscribers = [
+      { number: "1" },
+      { number: "2", category: "priority" },
+      { number: "3", password: "4" },
+    ];
+    const site = { subscriber: subscribers[0], config: { nmt: { subscribers } } };
+    expect([undefined, "3"].map((named) => prioritySite(site, named).subscriber)).toEqual(
+      subscribers.slice(1),
+    );
+    expect(prioritySite({ subscriber: {} }, undefined)).toBeUndefined();
   });
 
   it.each([

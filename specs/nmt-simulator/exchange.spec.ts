@@ -10,10 +10,11 @@ import { BurstSender } from "../../src/sim/nmt/ss/port.js";
 import { TestRun } from "../../src/sim/nmt/ss/test-run.js";
 import { dsp, failures, library, procedureOf, settingsFor } from "./rig.js";
 
-const MOBILE = "4888888";
+const [MOBILE, PRIORITY] = ["4888888", "4888881"];
 
 /** Every call is answered at once. `change` sees each frame that the exchange would send, and may drop or repeat it. */
-function run(name, { system = 900, delayBlocks = 1, change = (digits) => digits, subscribers = [MOBILE] }) {
+function run(name, { system = 900, delayBlocks = 1, change = (digits) => digits, ...served }) {
+  const { subscribers = [MOBILE], category = "priority" } = served;
   const station = (name, first) => ({
     ...{ name, trafficArea: "61", area: 2, supervisory: 1 },
     channels: ["calling", "traffic"].map((use, n) => ({ number: first + n, use, power: 3, codec: "PCMA" })),
@@ -22,7 +23,10 @@ function run(name, { system = 900, delayBlocks = 1, change = (digits) => digits,
   const exchange = new Exchange(
     {
       ...{ system, tariffs: [], lowPowerFrom: 50, stations: [station("hill", 11), station("dale", 21)] },
-      subscribers: subscribers.map((number) => ({ number, category: "ordinary" })),
+      subscribers: [
+        ...subscribers.map((number) => ({ number, category: "ordinary" })),
+        { number: PRIORITY, category },
+      ],
     },
     dsp,
     (event) => event.type === "setup" && !event.fault && setups.push(event),
@@ -48,6 +52,7 @@ function run(name, { system = 900, delayBlocks = 1, change = (digits) => digits,
   const bench = new LineBench(dsp, { system, plays: "MS", lines, slackMs: 150, fixed }, log);
   const settings = settingsFor(system);
   settings.parameters.set("T2", 0);
+  settings.withPriority = settings.parameters.with({ X6: 1 });
   const test = new TestRun(library.find(name), bench, log, settings);
   const delayed = lines.map(() => Array.from({ length: delayBlocks }, () => new Int16Array(160)));
   const [octets, samples] = [new Uint8Array(160), new Int16Array(160)];
@@ -145,6 +150,8 @@ describe("900-5 2.1.2.2: an exchange that misbehaves", () => {
     ],
     ["leaves the old supervisory signal on", "mtx.C", dropped(/^...F..F000C/), /in vain for frame 20\(A=12/],
     ["does not confirm roaming", "mtx.D", dropped(/333$/), /in vain for 2 frames 5a\(L=3\)/],
+    ["gives no priority", "mtx.priority", { category: "ordinary" }, /in vain for frame 2b/],
+    ["queues in silence", "mtx.priority.queued", dropped(/^...C..4.*3F1$/), /in vain for frame 2c/],
     ["does not clear", "mtx.lost", dropped(/FFF$/), /in vain for frame 5a\(L=15\)/],
   ])("fails when it %s (%s)", (_, name, fault, expected) => {
     expect(failures(run(name, fault)).join("\n")).toMatch(expected);

@@ -1,7 +1,8 @@
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { NmtMobile } from "../../src/sim/nmt/mobile.js";
 import { RadioBench } from "../../src/sim/nmt/ss/radio-bench.js";
-import { againstMobile, dsp, failures, library } from "./rig.js";
+import { runSimulated } from "../../src/sim/nmt/ss/simulated-test.js";
+import { againstMobile, dsp, failures, library, settingsFor } from "./rig.js";
 
 const tests = library.shipped.filter(({ object }) => object !== "MTX");
 
@@ -14,9 +15,15 @@ describe("900-5, chapters 3, 4 and 6 and Annex A: the simulated mobile", () => {
   };
   it.each(tests.map((test) => [test.name, test]))("passes %s", (_, test) => passes(test, 900));
 
-  const OF_450 = /^(3\.(1\.2c|2\.1aA|4\.2|5\.1a|6|7|12)|4\.1|A\.[12]\.3)/;
+  const OF_450 = /^(3\.(1\.2c|2\.1aA|4\.2|5\.1a|6|7|11\.2|12)|4\.1|A\.[12]\.3)/;
   const of450 = tests.filter(({ name, system }) => !system && OF_450.test(name));
   it.each(of450.map((test) => [test.name, test]))("passes %s in NMT-450", (_, test) => passes(test, 450));
+
+  it("passes 3.8.2a in any country", async () => {
+    const settings = settingsFor(450);
+    settings.parameters.set("Y1", 6);
+    expect(failures(await runSimulated(dsp, library.find("3.8.2a"), settings))).toEqual([]);
+  });
 
   it.each(["3.4.2", "3.5.1a", "3.5.2.1a", "3.6.1.1", "3.7.1", "3.12"])(
     "passes %s with only its frames to go by, as on a line",
@@ -58,6 +65,11 @@ const audio = (change) => (mobile) => {
     get: () => handset,
     set: (given) => (handset = change(given, mobile)),
   });
+};
+/** Does something more before each block. */
+const also = (act) => (mobile) => {
+  const step = mobile.step.bind(mobile);
+  mobile.step = (antenna) => (act(mobile.unit), step(antenna));
 };
 const antenna = (level) => (mobile) => {
   const step = mobile.step.bind(mobile);
@@ -109,6 +121,48 @@ describe("900-5 2.1.2.2: a mobile that misbehaves", () => {
     ["returns a wrong tariff", "3.12", sends("13b", () => ({ fields: { tariff: "34" } })), /Q2=4 for 3/],
     ["never rings", "3.4.2", stuck("ringing", false), /in vain for RM1/],
     ["rings without end", "3.4.1.1a", stuck("ringing", true), /in vain for RM0/],
+    [
+      "rings between the orders",
+      "3.4.1.1a",
+      also(
+        (unit) =>
+          unit.state === "ringing" && unit.now === unit.ringsUntil + 40_000 && (unit.ringsUntil += 48_000),
+      ),
+      /rings only when it is ordered to: 1/,
+    ],
+    [
+      "takes an order to the base station for its own",
+      "3.13.1a",
+      (mobile) => hears((frame) => (/^...F..F0004/.test(frame.digits) && mobile.unit.fill(), frame))(mobile),
+      /No 15/,
+    ],
+    [
+      "identifies itself on a silent channel",
+      "3.6.2.2",
+      also(
+        (unit) =>
+          unit.channel === 11 && unit.engaged && unit.now === unit.tunedAt && unit.send("10b", 1, unit.now),
+      ),
+      /No identity comes on the silent channel: 1/,
+    ],
+    [
+      "drops its roaming alarm when it seizes",
+      "3.5.1a",
+      also((unit) => unit.user.offHook && ((unit.lamps.roamingAlarm = false), (unit.updated = true))),
+      /roaming alarm stays on/,
+    ],
+    [
+      "seizes a busy calling channel with priority",
+      "3.11.1",
+      hears((frame) => ({ ...frame, digits: frame.digits.replace(/4888889000$/, "0000000000") })),
+      /No 11b: 1/,
+    ],
+    [
+      "answers a wrong frame 7",
+      "3.5.1.3AS",
+      (mobile) => sends("13a", ({ after }) => mobile.unit.send("16", 2, after))(mobile),
+      /Neither frame 16/,
+    ],
     ["has no roaming alarm", "3.2.2.1", stuck("lamps.roamingAlarm", false), /in vain for RA1/],
     ["has no malfunction alarm", "3.3.1a", stuck("malfunction", false), /in vain for RM1/],
     ["never turns its carrier off", "3.5.1a", stuck("carrier", true), /carrier is off between/],

@@ -35,6 +35,16 @@ describe("900-5 2.1.1.3: mistakes", () => {
       ['CHECK "x" C16 = 1', "p:1:11: expected a number, COUNT, or a point from C1 to C15"],
       ['FR x "123"', "p:1:6: expected 16 digits or 166 bits, found 3"],
       ['FR 4 "0000000000000000"', "p:1:4: the name 4 is taken"],
+      ["Т 1a", 'p:1:1: expected a command, found "Т". Its Т is U+0422'],
+      ["T SI1", "It is a response"],
+      ["W HK0", "It is an action"],
+      ["HOOK OFF", "T HK0 for off"],
+      ["WT 500ms", "Write 500 ms"],
+      ["T HK0 F 6", 'p:1:7: expected a command, found "F". It belongs after T and a frame'],
+      [
+        "T 4 C 1 W 10b C 2 C 2 - C 1",
+        'p:1:23: expected a command, found "-". The report gives the difference',
+      ],
       ["T 1a; T 4", 'p:1:5: expected a command, found ";"'],
       ["(".repeat(10_000), "at most 16 levels"],
       [`CHECK "x" ${"-".repeat(10_000)}1 = 1`, "at most 64 terms"],
@@ -59,6 +69,8 @@ describe("files as people save them", () => {
         .replace(" - ", " – ")
         .replace("+-", "±"),
     ],
+    ["subscripts", TEXT.replace("C2 - C1", "C₂ - C₁")],
+    ["spaces and full stops as in the document", TEXT.replace("C2 - C1", "C 2 - C 1").replace("E 5", "E 5.")],
     ["decomposed letters", TEXT.normalize("NFD")],
   ])("reads %s", (_, bytes) => expect(read(bytes)).toBe(read(TEXT)));
 

@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { frameBits } from "../../codecs/nmt/code.js";
+import { fullReport } from "../../src/sim/nmt/ss/report.js";
 import { FRAME_MS, failures, scripted } from "./rig.js";
 
 // The mobile of the default parameters, on channel 11 at high power.
@@ -71,6 +72,15 @@ describe("900-5 2.1.1.3, example 3", () => {
     expect(run.sequence).toMatch(/^1a\*100, gap\*3, 2a\*\d+$/);
     expect(run.checks.at(-1).value).toBeCloseTo(4 * FRAME_MS + 30, 1);
     expect(run.verdict).toBe("passed");
+    expect(fullReport(run, {})).toMatch(/C2 - C1 = 583\.3 ms\n/);
+  });
+
+  it("is the same with a line break before each C", () => {
+    const run = scripted(
+      "T 1a P 100 G\nC 1 P 3 T 2a W 10b\nC 2 P 2",
+      on({ "2a 1": (peer) => peer.reply(SEIZURE, 2) }),
+    );
+    expect(fullReport(run, {})).toMatch(/C2 - C1 = 583\.3 ms\n/);
   });
 });
 
@@ -78,6 +88,8 @@ describe("900-5 2.1.1.3, the commands", () => {
   it("U stops the frames, and F fills what follows", () => {
     expect(scripted("T 3b U 3 W 10b E 6").sequence).toBe("3b*3");
     expect(scripted("T 3b U 3 F 6 W 10b E 6").sequence).toBe("3b*3, 6*3");
+    expect(scripted("T 3b F 6 W 10b E 6").sequence).toBe("3b, 6*5");
+    expect(scripted("T 3b N 2 F 6 W 10b E 6").sequence).toBe("3b*2, 6*4");
     const early = on({ "3b 1": (peer) => peer.reply(SEIZURE) });
     expect(scripted("T 3b U 8 W 10b T 6 P 1", early).sequence).toBe("3b*3, 6");
   });
@@ -166,7 +178,7 @@ describe("900-5 2.1.1.3, the commands", () => {
   });
 
   it("repeats a group, as 3.5.1.1AS writes it", () => {
-    expect(scripted("(T 3b P 1 T 7 P 1) 2 times T R P 6").sequence).toBe("3b, 7, 3b, 7, R*6");
+    expect(scripted("(T 3b P 1 T 7 P 1) 2 times + T R P 6.").sequence).toBe("3b, 7, 3b, 7, R*6");
   });
 });
 
@@ -183,6 +195,7 @@ describe("900-5 2.1.1.2", () => {
     ["fø 2 A 3 T 20", "60BF45F0003CCCCC"],
     ["AR 4 T 3b", "60B54548888883F6"],
     ["P1 0 N2 F X6 - L + T 5a", "0FB6454888887222"],
+    ["T1 1000 T1 + T 4", "6013C50000000000"],
     ["T1 1030 T 4", "6063C50000000000"],
     ["MS 6909265 T 2a", "60BC4569A9265000"],
   ])("%s sends %s", (text, digits) => expect(digitsOf(text)).toBe(digits));
@@ -244,6 +257,7 @@ describe("900-5 2.1.2.2", () => {
     const blind = { bench: { observes: () => false } };
     const run = scripted('T 1a C 1 W SI1 C 2 E 10 CHECK "lamp" C2 - C1 < 1 s', undefined, blind);
     expect([run.verdict, run.checks[0].verdict]).toEqual(["skipped", "unchecked"]);
+    expect(scripted("T 1a W SI1 E 10", undefined, blind).verdict).toBe("skipped");
   });
 });
 
@@ -265,6 +279,7 @@ describe("bounds", () => {
     ["T 1a\n EX nothing", /test.nmt:2:2: there is no procedure named nothing/],
     ["T1 1010", /test.nmt:1:1: NMT-900 has no channel 1010/],
     ["T2 11 T 1a X 2 T 4", /both transmitters are sending on channel 11/],
+    ["T 1a V 4 E 1", /test.nmt:1:8: frame 4 cannot come from the mobile/],
     ["T1 ? T 1a", /transmitter 1 is not tuned/],
   ])("refuses %s", (text, message) => expect(() => scripted(text)).toThrow(message));
 });

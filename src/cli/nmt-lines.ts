@@ -66,9 +66,10 @@ export function readSite(options: LineOptions, plays: "MTX" | "MS"): Site {
     ({ name, channels }) =>
       channels
         .toSorted((a, b) => Number(isCalling(b)) - Number(isCalling(a)))
-        .map(({ number, codec, listen, peer }) => {
+        .map(({ number, use, codec, listen, peer }) => {
           const [local, remote] = plays === "MTX" ? [listen, peer] : [peer, listen];
-          return { station: name, channel: number, codec, local, remote: reachable(remote) };
+          const combined = use === "combined";
+          return { station: name, channel: number, combined, codec, local, remote: reachable(remote) };
         }),
   );
   const configured = nmt.subscribers.find(({ number }) => number === (options.mobile ?? number));

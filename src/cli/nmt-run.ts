@@ -13,7 +13,7 @@ import { RtpLines } from "../sim/nmt/ss/rtp-lines.js";
 import { runSimulated } from "../sim/nmt/ss/simulated-test.js";
 import type { RunSettings, TestResult } from "../sim/nmt/ss/test-run.js";
 import { reachable, readSite, type Site } from "./nmt-lines.js";
-import { chooseTests, startingParameters } from "./nmt-setup.js";
+import { chooseTests, prioritySite, startingParameters } from "./nmt-setup.js";
 import type { NmtRunOptions } from "./nmt.js";
 import { interrupted } from "./signals.js";
 
@@ -84,9 +84,11 @@ async function runAll(names: readonly string[], options: NmtRunOptions): Promise
   const { tests, object } = chooseTests(names, options, library);
   const site = readSite(options, object === "MTX" ? "MS" : "MTX");
   const parameters = startingParameters(site, object, options.set);
+  const priority = prioritySite(site, options.priority);
   const routed = site.config?.routes.find(({ called }) => /^\d+$/.test(called))?.called;
   const settings: RunSettings = {
     ...{ library, parameters, dialled: options.number ?? routed ?? DEFAULT_NUMBER },
+    withPriority: priority && startingParameters(priority, object, options.set),
     variables: new Map(options.scan === undefined ? [] : [["scan", 1000 * options.scan]]),
     ...{ seed: options.seed, limitMs: 1000 * options.limit },
   };

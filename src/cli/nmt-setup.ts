@@ -19,7 +19,7 @@ function testsNamed(name: string, library: Library): Procedure[] {
   const group = library.shipped.filter((test) => isInGroup(test.name));
   if (group.length > 0 && name !== "") return group;
   if (existsSync(name) || /\/|\.(nmt|txt)$/i.test(name)) return library.addFile(name);
-  const omitted = library.omitted.find((test) => test.name === name);
+  const omitted = library.omitted.find((test) => test.name === name || name.startsWith(`${test.name}.`));
   if (omitted) throw new Error(`Test ${name} is not shipped. ${omitted.reason}`);
   throw new Error(`There is no test, group or file named "${name}". See iwf nmt list.`);
 }
@@ -31,9 +31,13 @@ export function chooseTests(
   library: Library,
 ): { tests: Procedure[]; object: "MS" | "MTX" } {
   const sideOf = ({ object }: Procedure): "MS" | "MTX" => (object === "MTX" ? "MTX" : "MS");
-  const chosen = names.flatMap((name) => testsNamed(name, library));
-  if (options.execute !== undefined) chosen.push(...library.addText(options.execute, "-e", "procedure"));
-  const stated = chosen.filter((test) => test.object !== undefined || library.shipped.includes(test));
+  const given = names.flatMap((name) => testsNamed(name, library));
+  if (options.execute !== undefined) given.push(...library.addText(options.execute, "-e", "procedure"));
+  // This also finds a mistake in the last test before the others have run.
+  const chosen = given.map((test) => library.completed(test));
+  const stated = chosen.filter(
+    (test, at) => test.object !== undefined || library.shipped.includes(given[at]!),
+  );
   const object =
     options.object ?? (stated[0] ? sideOf(stated[0]) : options.config === undefined ? "MS" : "MTX");
   const other = stated.find((test) => sideOf(test) !== object);
@@ -42,9 +46,17 @@ export function chooseTests(
   if (names.length === 0 && options.execute === undefined)
     return { tests: library.shipped.filter((test) => sideOf(test) === object), object };
   if (chosen.length === 0) throw new Error("There is nothing to run: no commands, and no TEST.");
-  // A mistake in the last test should not wait until the others have run.
-  for (const test of chosen) library.statementsOf(test);
   return { tests: chosen, object };
+}
+
+/** The site as its subscriber with priority has it: the one that is named, the usual one, or else the first. */
+export function prioritySite(site: Site, named: string | undefined): Site | undefined {
+  const all = [site.subscriber, ...(site.config?.nmt?.subscribers ?? [])];
+  const subscriber =
+    named === undefined
+      ? all.find(({ category }) => category === "priority")
+      : (all.find(({ number }) => number === named) ?? { ...site.subscriber, number: named });
+  return subscriber && { ...site, subscriber };
 }
 
 export function startingParameters(site: Site, object: "MS" | "MTX", set = ""): Parameters {

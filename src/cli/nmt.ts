@@ -15,6 +15,7 @@ export interface NmtRunOptions extends LineOptions {
   readonly object?: "MS" | "MTX";
   readonly set?: string;
   readonly number?: string;
+  readonly priority?: string;
   readonly scan?: number;
   readonly slack: number;
   readonly testHead?: boolean;
@@ -43,6 +44,7 @@ const between = (least: number, most: number) => (text: string) => {
   return value;
 };
 
+const mobileNumber = matching(/^\d{7}$/, "seven digits");
 const dialledNumber = matching(/^[\d*#A-D]{1,32}$/, "up to 32 of the keys 0 to 9, *, # and A to D");
 
 function withLines(command: Command): Command {
@@ -61,7 +63,7 @@ function withLines(command: Command): Command {
         "900",
       ]),
     )
-    .option("--mobile <number>", "the mobile's number, Z X1..X6", matching(/^\d{7}$/, "seven digits"))
+    .option("--mobile <number>", "the mobile's number, Z X1..X6", mobileNumber)
     .option("--password <digits>", "the mobile's password", matching(/^\d{3}$/, "three digits"));
 }
 
@@ -85,6 +87,7 @@ export function addNmtCommand(program: Command): void {
     )
     .option("--set <parameters>", 'the parameters at the start of each test, such as "T1 88 Y1 6"')
     .option("--number <digits>", "the number that is dialled to an exchange", dialledNumber)
+    .option("--priority <number>", "a subscriber of the exchange who has priority", mobileNumber)
     .option(
       "--scan <seconds>",
       "on lines: the time that the mobile takes to scan the band",

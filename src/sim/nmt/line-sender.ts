@@ -9,6 +9,7 @@ const SAMPLES_PER_BIT = 8000 / 1200;
 export const FRAME_SAMPLES = FRAME_BITS * SAMPLES_PER_BIT;
 /** 4.4.1's T'': 30 ms. */
 export const REPLY_DELAY = 240;
+export const SHORTENED: readonly string[] = ["10a", "10d", "11b"];
 /** 4.3.2: dotting, sync, and the code up to the twelfth digit. */
 const SHORTENED_BITS = 26 + 108;
 /** 4.6.3 */

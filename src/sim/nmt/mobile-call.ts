@@ -5,13 +5,13 @@ import { LINE_SIGNAL, MOBILE_SIGNAL } from "../../../codecs/nmt/values.js";
 import { REPLY_DELAY } from "./line-sender.js";
 import { converse, identify, isIdentityRequest, obeyChannelOrder } from "./mobile-conversation.js";
 import { findTrafficChannel } from "./mobile-search.js";
-import { LONG_WAIT, ms, prefix, SHORT_WAIT, type Procedure, type Unit } from "./mobile-unit.js";
+import { frames, LONG_WAIT, ms, prefix, SHORT_WAIT, type Procedure, type Unit } from "./mobile-unit.js";
 
 /** Test 3.5.1 */
 const [SEIZURE_ATTEMPTS, ADDRESS_WAIT] = [2, ms(30_000)];
 /** Tests 3.4.2 and 6.2.2 */
 const [RING, RINGING_WAIT] = [ms(1000), ms(30_000)];
-/** Test 3.5.1.3AS: a mobile without added security clears when asked for encrypted digits. */
+/** Test 3.5.1.3AS: without a right frame 7, a mobile clears when asked for encrypted digits. */
 const PROCEED_ENCRYPTED = "B";
 
 /** Finds a free channel, seizes it and gives its identity. `type` is asked when a channel is found. */
@@ -34,7 +34,12 @@ function* seize(unit: Unit, type: () => FrameType): Procedure<boolean> {
       request = yield* unit.expect(unit.now + LONG_WAIT, (frame) => isIdentityRequest(unit, frame));
     }
     if (request) {
-      identify(unit, request, seizure);
+      // Test 3.5.1.2AS: it leaves a frame's time for frame 7.
+      identify(
+        unit,
+        { ...request, end: request.end + frames(Number(unit.options.addedSecurity ?? 0)) },
+        seizure,
+      );
       return true;
     }
     unit.engaged = false;

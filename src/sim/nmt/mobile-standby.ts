@@ -8,7 +8,7 @@ import { frames, ms, prefix, Release, type Heard, type Procedure, type Unit } fr
 /** 4.7.1: two frames can be lost between two correct ones. */
 const LOST = frames(3.5);
 /** Test 3.1.2a */
-const [WEAK_DBUV, WEAK_FOR] = [10, ms(90_000)];
+const [WEAK_DBUV, WEAK_HANDHELD_DBUV, WEAK_FOR] = [10, 18, ms(90_000)];
 /** Test 3.1.2b: after two calls this close together, it waits so long for a channel order. */
 const [CALLS_APART, ORDER_WAIT] = [ms(10_000), ms(2450)];
 
@@ -68,7 +68,8 @@ function* standBy(unit: Unit): Procedure<Procedure | undefined> {
     if (!unit.updated && !lamps.roamingAlarm) return roam(unit);
     lamps.service = true;
     const frame = yield* unit.next();
-    if (unit.level(unit.channel) >= WEAK_DBUV) strongAt = unit.now;
+    const weak = options.handheld && unit.power >= 2 ? WEAK_HANDHELD_DBUV : WEAK_DBUV;
+    if (unit.level(unit.channel) >= weak) strongAt = unit.now;
     const deadline = Math.min(markedAt + LOST, strongAt + WEAK_FOR, leaveAt);
     if ((frame?.end ?? unit.now) > deadline || unit.country !== country) return undefined;
     if (!frame) continue;

@@ -15,7 +15,7 @@ import {
   LINE_SIGNAL,
   type NmtSystem,
 } from "../../../codecs/nmt/values.js";
-import { FRAME_SAMPLES, REPLY_DELAY, type FrameSender } from "./line-sender.js";
+import { FRAME_SAMPLES, REPLY_DELAY, SHORTENED, type FrameSender } from "./line-sender.js";
 
 export const ms = (milliseconds: number): number => 8 * milliseconds;
 export const frames = (count: number): number => count * FRAME_SAMPLES;
@@ -23,7 +23,6 @@ export const frames = (count: number): number => count * FRAME_SAMPLES;
 export const [LONG_WAIT, SHORT_WAIT] = [frames(8), frames(4)];
 /** Test 3.4.1.1a: NMT-900 has a second clearing signal. */
 const CLEARING_WITH_TRANSFER = "D";
-const SHORTENED: readonly FrameType[] = ["10a", "10d", "11b"];
 
 export interface MobileOptions {
   readonly system: NmtSystem;
@@ -33,6 +32,10 @@ export interface MobileOptions {
   readonly category?: "ordinary" | "priority" | "coin-box";
   /** The NMT-900 calling channels that it may use besides the ordinary ones. */
   readonly group?: "A" | "B";
+  /** On a channel of high power it needs a stronger signal (test 3.1.2a1H). */
+  readonly handheld?: boolean;
+  /** It has the timing of added security but no algorithm, so that to it every frame 7 is wrong. */
+  readonly addedSecurity?: boolean;
   /** Y1 Y2 as sent, of the area where it is already updated. */
   readonly trafficArea?: string;
   /** The country selector: Y1. By default that of `trafficArea`, or else any. */

@@ -149,7 +149,9 @@ export class Interpreter {
     let value: number;
     if (given === "+" || given === "-") {
       const span = most - least + 1;
-      value = least + ((parameters.get(name) - least + span + (given === "+" ? 1 : -1)) % span);
+      value = parameters.get(name);
+      do value = least + ((value - least + span + (given === "+" ? 1 : -1)) % span);
+      while (/^[TR][12]$/.test(name) && !isChannel(parameters.system, value));
     } else if (given === "TC") {
       const field = parameters.field(TC_DIGITS);
       const allocated = decodeTrafficChannel(parameters.system, field);
@@ -192,13 +194,15 @@ export class Interpreter {
     if (name.startsWith("T")) bench.tune(Number(name[1]), channel === ANY_CHANNEL ? undefined : channel);
   }
 
-  private operate(operation: Operation, place: Place): void {
+  private operate(given: Operation, place: Place): void {
+    const { bench, log, now: at, parameters } = this.test;
+    const isOfY1 = given.name === "COUNTRY" && given.value === "Y1";
+    const operation = isOfY1 ? { ...given, value: parameters.get("Y1") } : given;
     if (operation.name === "KEY" && operation.text === "PRIORITY" && this.procedure.object !== "PMS")
       throw new ProcedureError(
         place,
         "only a mobile with priority has this key. Begin the test with OBJECT PMS",
       );
-    const { bench, log, now: at, parameters } = this.test;
     const text = `${operation.name} ${"text" in operation ? operation.text : operation.value}`;
     if (operation.name === "DIAL") this.dialled = operation.text;
     if (operation.name === "MS") parameters.setMobile(operation.text);

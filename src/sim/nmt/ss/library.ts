@@ -11,6 +11,7 @@ import { ProcedureError } from "./language/tokens.js";
 
 /** Procedures that execute procedures. */
 const DEEPEST_CALL = 16;
+const NEEDS = ["object", "system", "stations", "priority"];
 
 const shippedFolder = (): string =>
   join(dirname(createRequire(import.meta.url).resolve("#package")), "procedures");
@@ -51,6 +52,14 @@ export class Library {
 
   find(name: string): Procedure | undefined {
     return this.procedures.get(name);
+  }
+
+  /** Unless its heading says otherwise, a test is for what the procedures that it executes are for. Throws as `statementsOf`. */
+  completed(test: Procedure): Procedure {
+    const needs = this.statementsOf(test).flatMap((statement) =>
+      statement.kind === "execute" ? Object.entries(this.find(statement.name)!) : [],
+    );
+    return { ...Object.fromEntries(needs.filter(([key]) => NEEDS.includes(key)).reverse()), ...test };
   }
 
   /** Every statement that a procedure may come to. Throws if it executes one that is unknown, or itself. */

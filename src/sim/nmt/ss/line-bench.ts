@@ -26,6 +26,8 @@ const SILENT_MS = 5000;
 const DEFAULT_STRENGTH = 30;
 /** Doc 450-1's T''. */
 const ANSWER_DELAY_MS = 30;
+/** V1 to V4 of frame 28. */
+const [BLOCKING, DEBLOCKING] = ["6F60", "9F60"];
 
 /** A subscriber of the fixed network who can call the mobile. */
 export interface FixedSubscriber {
@@ -37,7 +39,11 @@ export interface FixedSubscriber {
 export interface LineSettings {
   readonly system: NmtSystem;
   readonly plays: Bench["plays"];
-  readonly lines: readonly { readonly channel: number; readonly station: string }[];
+  readonly lines: readonly {
+    readonly channel: number;
+    readonly station: string;
+    readonly combined?: boolean;
+  }[];
   readonly slackMs: number;
   /** The operator can play 300 Hz into the mobile. */
   readonly testHead?: boolean | undefined;
@@ -50,6 +56,7 @@ const ABILITIES: Readonly<Record<Bench["plays"], Readonly<Record<string, Ability
   MTX: {
     ...{ HK: "manual", PW: "manual", DIAL: "manual", KEY: "manual", COUNTRY: "manual" },
     ...{ RF: "impossible", FADING: "impossible", DM: "impossible", BS: "impossible", FX: "impossible" },
+    BL: "impossible",
   },
   MS: { HK: "impossible", PW: "impossible", KEY: "impossible", COUNTRY: "impossible", FADING: "impossible" },
 };
@@ -112,6 +119,8 @@ export class LineBench implements Bench {
   ability(action: string): Ability {
     if (this.plays === "MS" && !this.settings.fixed && (action === "FX" || action === "DM"))
       return action === "FX" ? "manual" : "impossible";
+    // A combined channel would be left for calls.
+    if (action === "BL" && this.settings.lines[0]!.combined) return "impossible";
     if (this.plays === "MTX" && action === "TH" && this.settings.testHead) return "manual";
     return ABILITIES[this.plays][action] ?? "automatic";
   }
@@ -135,6 +144,7 @@ export class LineBench implements Bench {
     const { log, streams } = this;
     if (action === (this.plays === "MTX" ? "LF" : "TH")) this.toned[on ? "add" : "delete"](transmitter);
     if (action === "BS") this.answering = on;
+    if (action === "BL") this.blockOthers(this.tuned[transmitter], on);
     if (action === "SP") this.speechPath = on ? transmitter : 0;
     if (action === "FX") this.calls.push({ on, due: this.sentUntil + 2 * BLOCK_MS });
     if (action !== "DS" && action !== "DM") return;
@@ -205,6 +215,16 @@ export class LineBench implements Bench {
       connected: (is) => this.log.observe("FX", is, this.sentUntil),
       data: (characters) => this.streams.DS.take(characters, this.sentUntil),
     });
+  }
+
+  private blockOthers(own: LineEnd | undefined, on: boolean): void {
+    for (const end of this.ends) {
+      if (!own || end === own || this.stationOf(end) !== this.stationOf(own)) continue;
+      const channel = encodeChannel(this.system, { number: end.channel, power: 3 });
+      const digits = writeFrame("28", { channel, maintenance: on ? BLOCKING : DEBLOCKING });
+      this.sendAsStation(end, "15", writeFrame("15"), 0);
+      this.sendAsStation(end, "28", digits, 0);
+    }
   }
 
   private stationOf(end: LineEnd): string {

@@ -57,6 +57,8 @@ export interface Note {
   readonly kind: "action" | "manual" | "procedure" | "point";
   readonly at: number;
   readonly text: string;
+  /** Of point n, the time since point n - 1. */
+  readonly interval?: number;
 }
 
 export type Entry = HeardFrame | Signal | Data | SentFrame | Fault | Note;

@@ -1,10 +1,10 @@
 /** Tells whether a received frame is the one that a procedure names. */
 
-import { fieldsOf, type FrameType } from "../../../../codecs/nmt/frame.js";
+import { directionOf, fieldsOf, type FrameType } from "../../../../codecs/nmt/frame.js";
 import * as values from "../../../../codecs/nmt/values.js";
 import type { Bench } from "./bench.js";
 import type { Frames } from "./language/items.js";
-import { LAYOUTS, type Layout } from "./language/layouts.js";
+import { LAYOUTS, frameIn, type Layout } from "./language/layouts.js";
 import type { Item } from "./language/syntax.js";
 import { ProcedureError } from "./language/tokens.js";
 import type { HeardFrame } from "./log.js";
@@ -56,13 +56,19 @@ export class FramePattern {
     { bench, frames, masks }: PatternContext,
   ) {
     const own = frames.get(item.name);
+    const standard = frameIn(bench.system, item.name);
     const given = masks.get(mask);
     if (mask > TYPE_ONLY && given === undefined)
       throw new ProcedureError(item.place, `mask ${mask} has not been defined with MASK`);
     this.parameters = parameters.with(item.args);
     this.channel = this.parameters.receiverChannel;
-    this.layout = own && "digits" in own ? own.digits : LAYOUTS.get(item.name)!;
-    this.symbol = own ? undefined : item.name.replace(/^2a'+/, "2a");
+    this.layout = own && "digits" in own ? own.digits : LAYOUTS.get(standard)!;
+    this.symbol = own ? undefined : standard.replace(/^2a'+/, "2a");
+    if (this.symbol && (directionOf(this.symbol as FrameType) === "from-mtx") === (bench.plays === "MTX"))
+      throw new ProcedureError(
+        item.place,
+        `frame ${item.name} cannot come from the ${bench.plays === "MTX" ? "mobile" : "exchange"} that is being tested`,
+      );
     this.compared = this.layout.map((digit, at) => {
       const named = Object.entries(item.args).filter(
         ([name]) => name === digit || FEEDS[name]?.test(String(digit)),

@@ -87,7 +87,7 @@ export class RadioBench implements Bench {
   }
 
   ability(action: string): Ability {
-    return action === "FX" || action === "BS" ? "impossible" : "automatic";
+    return ["FX", "BS", "BL"].includes(action) ? "impossible" : "automatic";
   }
 
   open(number: number): undefined {

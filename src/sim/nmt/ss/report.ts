@@ -67,8 +67,13 @@ function describe(run: readonly Entry[]): string {
     }
     case "fault":
       return `FAULT ${entry.text}`;
+    case "point": {
+      const { text, interval } = entry;
+      if (interval === undefined) return text;
+      return `${text.padEnd(17)} ${text} - C${Number(text.slice(1)) - 1} = ${interval.toFixed(1)} ms`;
+    }
     default:
-      return { action: "   > ", manual: "Operator: ", procedure: "EX ", point: "" }[entry.kind] + entry.text;
+      return { action: "   > ", manual: "Operator: ", procedure: "EX " }[entry.kind] + entry.text;
   }
 }
 

@@ -22,6 +22,7 @@ const PAYLOAD_TYPES = { PCMU: 0, PCMA: 8 };
 export interface RtpLine {
   readonly channel: number;
   readonly station: string;
+  readonly combined?: boolean;
   readonly codec: G711Law;
   readonly local: Endpoint;
   readonly remote: Endpoint;

@@ -44,7 +44,9 @@ function begin(test: TestState, sent: Transmission, place: Place, waits: boolean
   for (const action of sent.actions) act(test, action);
   const isSlot = sent.frame !== undefined || sent.gap;
   const slot = slotOf(sent.frame, sent, parameters, frames, random);
-  const most = sent.most ?? (sent.bits !== undefined && sent.least === undefined ? 1 : Infinity);
+  // A filler follows as few frames as the step asks for.
+  const stops = sent.filler !== undefined || (sent.bits !== undefined && sent.least === undefined);
+  const most = sent.most ?? (stops ? (sent.least ?? 1) : Infinity);
   if (isSlot) {
     if (parameters.channel === ANY_CHANNEL)
       throw new ProcedureError(place, `transmitter ${parameters.transmitter} is not tuned to a channel`);
@@ -84,6 +86,7 @@ function watchFor(test: TestState, response: Response): Awaited {
 function take(test: TestState, { response, found, pattern, unobserved }: Awaited): void {
   const { item, least, most, mark } = response;
   if (!found) {
+    test.assumed++;
     test.mark(mark, unobserved!);
     return;
   }

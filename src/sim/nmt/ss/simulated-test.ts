@@ -21,6 +21,8 @@ const SCAN_MS = 3600;
 const KINDS: Readonly<Partial<Record<TestObject, Partial<MobileOptions>>>> = {
   "MS-A": { group: "A" },
   "MS-B": { group: "B" },
+  "MS-AS": { addedSecurity: true },
+  HMS: { handheld: true },
   PMS: { category: "priority" },
   "COIN-BOX": { category: "coin-box" },
 };

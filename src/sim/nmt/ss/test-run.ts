@@ -13,6 +13,8 @@ import { TestState } from "./test-state.js";
 export interface RunSettings {
   readonly library: Library;
   readonly parameters: Parameters;
+  /** Those with the identity of a subscriber who has priority, if there is one. */
+  readonly withPriority?: Parameters | undefined;
   /** The number that the mobile dials unless the procedure gives one. */
   readonly dialled: string;
   /** Those of LET, which last from test to test. */
@@ -48,7 +50,7 @@ const actionsOf = (statement: Statement): string[] =>
 function obstacleTo(
   procedure: Procedure,
   bench: Bench,
-  { library, variables }: RunSettings,
+  { library, variables, withPriority }: RunSettings,
 ): string | undefined {
   const statements = library.statementsOf(procedure);
   const lacking = [...new Set(statements.flatMap(actionsOf))].filter(
@@ -61,6 +63,7 @@ function obstacleTo(
   if (procedure.system && procedure.system !== bench.system) return `It is for NMT-${procedure.system}.`;
   if ((procedure.stations ?? 0) > bench.stations)
     return `It needs lines to ${procedure.stations!} base stations.`;
+  if (procedure.priority && !withPriority) return "It needs a subscriber with priority.";
   if (lacking.length > 0) return `It uses ${lacking.join(" and ")}, which cannot be done here.`;
   if (variables.get("scan") instanceof Unknown && statements.some(waitsInScans))
     return "It needs the scan time.";
@@ -72,6 +75,7 @@ export class TestRun {
   private readonly interpreter: Interpreter;
   private readonly startedAt = new Date();
   private readonly obstacle: string | undefined;
+  private readonly parameters: Parameters;
   private overran = false;
 
   /** Throws a `ProcedureError`, as `advance` and `result` do. */
@@ -81,11 +85,12 @@ export class TestRun {
     private readonly log: Log,
     private readonly settings: RunSettings,
   ) {
-    const { library, parameters, variables, seed, dialled } = settings;
+    const { library, variables, seed, dialled } = settings;
+    this.parameters = (procedure.priority && settings.withPriority) ?? settings.parameters;
     variables.set("system", bench.system);
     if (!variables.has("scan")) variables.set("scan", new Unknown("unchecked", "the scan time is not known"));
     this.obstacle = obstacleTo(procedure, bench, settings);
-    this.state = new TestState(bench, log, parameters.with(), library.frames, variables, seed);
+    this.state = new TestState(bench, log, this.parameters.with(), library.frames, variables, seed);
     this.interpreter = new Interpreter(this.state, procedure, (name) => library.find(name)!, dialled);
   }
 
@@ -104,8 +109,7 @@ export class TestRun {
   }
 
   result(): TestResult {
-    const { procedure, startedAt, log, obstacle, state } = this;
-    const { parameters } = this.settings;
+    const { procedure, startedAt, log, obstacle, state, parameters } = this;
     const checks = this.interpreter.results();
     const common = {
       procedure,
@@ -121,7 +125,8 @@ export class TestRun {
     if (!this.done) return { ...common, verdict: "interrupted" };
     if (log.faults.length > 0 || checks.some(({ verdict }) => verdict === "failed"))
       return { ...common, verdict: "failed" };
-    if (state.met === 0 && checks.length > 0 && checks.every(({ verdict }) => verdict === "unchecked"))
+    const expects = checks.length + state.assumed > 0;
+    if (expects && state.met === 0 && checks.every(({ verdict }) => verdict === "unchecked"))
       return { ...common, verdict: "skipped", reason: "Nothing that it checks can be observed here." };
     return { ...common, verdict: "passed" };
   }

@@ -33,8 +33,9 @@ export class TestState {
   /** For each channel, the position of the last frame that was used. */
   readonly takenUntil = new Map<number, number>();
   readonly takenSignals = new Set<Signal>();
-  /** Responses that came, and waits that ran out. */
+  /** Responses that came, those that cannot be observed, and waits that ran out. */
   met = 0;
+  assumed = 0;
   missed = 0;
 
   constructor(
@@ -67,7 +68,12 @@ export class TestState {
   mark(number: number | undefined, point: Point | Unknown): void {
     if (number === undefined) return;
     this.points.set(number, point);
-    if (!(point instanceof Unknown)) this.log.add({ kind: "point", at: point.start, text: `C${number}` });
+    if (point instanceof Unknown) return;
+    // 2.1.1.3, example 3: the time from the point before.
+    const before = this.points.get(number - 1);
+    const isLater = before && !(before instanceof Unknown) && before.start <= point.start;
+    const interval = isLater ? { interval: Math.round(10 * (point.start - before.start)) / 10 } : {};
+    this.log.add({ kind: "point", at: point.start, text: `C${number}`, ...interval });
   }
 
   /** Says why an item cannot be seen on this bench, if so. */

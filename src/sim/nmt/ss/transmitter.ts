@@ -1,8 +1,9 @@
 /** One of the simulator's two transmitters. Its time passes in slots, each a frame or a gap. */
 
 import { HEADER_BITS, SHORT_CODED_BITS, frameBits } from "../../../../codecs/nmt/code.js";
+import { SHORTENED } from "../line-sender.js";
 import type { Frames } from "./language/items.js";
-import { LAYOUTS, SHORTENED } from "./language/layouts.js";
+import { LAYOUTS, frameIn } from "./language/layouts.js";
 import type { Item, Transmission } from "./language/syntax.js";
 import { BITS_PER_FRAME, BIT_MS, FRAME_MS } from "./language/vocabulary.js";
 import type { Parameters } from "./parameters.js";
@@ -20,14 +21,15 @@ export interface Slot {
 
 /** The parameters are read now, so that a frame stays the same for as long as it is repeated. */
 export function slotOf(
-  frame: Item | undefined,
+  item: Item | undefined,
   { bits: length = BITS_PER_FRAME, bursts = [] }: Partial<Transmission>,
   parameters: Parameters,
   frames: Frames,
   random: () => number,
 ): Slot {
   const extras = [...(length < BITS_PER_FRAME ? [`b ${length}`] : []), ...bursts.map((b) => `B ${b.join()}`)];
-  if (!frame) return { symbol: ["gap", ...extras].join(" "), length };
+  if (!item) return { symbol: ["gap", ...extras].join(" "), length };
+  const frame = { ...item, name: frameIn(parameters.system, item.name) };
   const own = frames.get(frame.name);
   const layout = own && "digits" in own ? own.digits : LAYOUTS.get(frame.name);
   const digits = layout && parameters.with(frame.args).digits(layout, frame.name);

@@ -87,8 +87,10 @@ export class ExpressionParser {
     const unit = parseUnit(tokens);
     if (unit) return unit;
     if (VARIABLE.test(word)) return { kind: "variable", name: tokens.take().text, place };
+    // Example 3 writes C 2 - C 1.
+    const isSpaced = word === "C" && MARK.test(`C${tokens.peek(1).text}`);
     const [, mark, part = "start"] =
-      MARK.exec(word) ??
+      MARK.exec(isSpaced ? tokens.take().text + tokens.peek().text : word) ??
       tokens.expected("a number, COUNT, or a point from C1 to C15, perhaps with .end, .last or .count");
     tokens.take();
     return { kind: "mark", mark: Number(mark), part: part as MarkPart };

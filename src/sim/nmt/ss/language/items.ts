@@ -1,6 +1,7 @@
 /** Parses what the commands name: frames, signals, parameter values and the definitions of frames. */
 
-import { LAYOUTS, PATTERNS, standardFrame } from "./layouts.js";
+import { itemHint } from "./hints.js";
+import { PATTERNS, standardFrame } from "./layouts.js";
 import type { Item, UserFrame } from "./syntax.js";
 import { ProcedureError, type Tokens } from "./tokens.js";
 import { BITS_PER_FRAME, RANGES, isDigit, parameterName, signalName } from "./vocabulary.js";
@@ -29,13 +30,6 @@ function parseArguments(tokens: Tokens, mayBeAny: boolean): Item["args"] {
   return args;
 }
 
-function hintFor(word: string, signals: Readonly<Record<string, string>>): string {
-  if (/^(C[12]|E[1-4])[01]$/.test(word)) return "A line has no compressor or expander to switch";
-  if (signalName(word.toUpperCase(), signals)) return `Write it as ${word.toUpperCase()}`;
-  const variants = [...LAYOUTS.keys()].filter((name) => name.replace(/[a-f]$/, "") === word);
-  return variants.length > 0 ? `Write ${variants.join(" or ")}` : "";
-}
-
 /** `received` allows "?" among the arguments, and forbids frames that no receiver could recognise. */
 export function parseItem(
   tokens: Tokens,
@@ -51,7 +45,7 @@ export function parseItem(
   if (name === undefined) {
     const others = Object.keys(signals).join(" ");
     const what = others ? `a frame, or one of ${others} followed by 1 or 0` : "a frame";
-    return tokens.expected(what, hintFor(word, signals));
+    return tokens.expected(what, itemHint(word, signals));
   }
   if (received && (PATTERNS.includes(name) || "bits" in (frames.get(name) ?? {})))
     throw new ProcedureError(place, `frame ${name} has no digits, so it can be sent but not received`);

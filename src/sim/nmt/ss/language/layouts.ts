@@ -7,6 +7,7 @@ import {
   type Field,
   type FrameType,
 } from "../../../../../codecs/nmt/frame.js";
+import type { NmtSystem } from "../../../../../codecs/nmt/values.js";
 
 export type Layout = readonly (number | string)[];
 
@@ -55,7 +56,10 @@ export const LAYOUTS: ReadonlyMap<string, Layout> = new Map<string, Layout>([
 
 /** Doc 900-5, 2.1.1.2: zeros, ones, alternating bits and random bits. */
 export const PATTERNS = ["0", "1", "2", "R"];
-export const SHORTENED = ["10a", "10d", "11b"];
+
+/** In Doc 450-1 a mobile with priority seizes with frame 10a. */
+export const frameIn = (system: NmtSystem, name: string): string =>
+  system === 450 && name === "11b" ? "10a" : name;
 
 /** Doc 450-1 has no letter after 11, and either letter case is taken. */
 export function standardFrame(word: string): string | undefined {

@@ -1,6 +1,7 @@
 /** Parses a file of procedures: its headings, and the commands of Doc 900-5, 2.1.1.1, between the steps. */
 
 import { ExpressionParser, VARIABLE, number, parseUnit } from "./expressions.js";
+import { commandHint } from "./hints.js";
 import { parseFrameDefinition, parseValue, type Frames } from "./items.js";
 import { standardFrame } from "./layouts.js";
 import { StepParser, parseMark } from "./steps.js";
@@ -15,15 +16,6 @@ const OPERATIONS = ["DIAL", "KEY", "MS", "RF", "FADING", "COUNTRY"];
 const STEP_STARTS = ["T", "G", "W", "I", "V"];
 const OTHERS = ["EX", "WT", "C", "CHECK", "LET", "MASK", "FR", "OBJECT", "SYSTEM"];
 const COMMANDS = [...HEADINGS, ...OPERATIONS, ...STEP_STARTS, ...OTHERS];
-
-const MISPLACED = new Map([
-  ...["N", "U", "P", "E", "D"].map((name) => [name, "It belongs after T, G or W"] as const),
-  ...["F", "b"].map((name) => [name, "It belongs after T and a frame, or after G"] as const),
-  ["B", "It belongs after T and a frame"],
-  ["M", "It belongs after W and a frame"],
-  ["*", "No I comes before it"],
-  ...["OBJECT", "SYSTEM", "STATIONS"].map((name) => [name, "It belongs at the start of a test"] as const),
-]);
 
 function parseOperation(tokens: Tokens): Operation {
   const name = tokens.take().text as Operation["name"];
@@ -42,7 +34,8 @@ function parseOperation(tokens: Tokens): Operation {
     case "MS":
       return { name, text: text(/^\d{7}$/, "a mobile's number of seven digits") };
     case "COUNTRY":
-      return { name, value: tokens.integer("the country's Y1", 0, 15) };
+      if (tokens.accept("Y1")) return { name, value: "Y1" };
+      return { name, value: tokens.integer("Y1, or the country's value of it", 0, 15) };
     case "RF":
       if (tokens.sees("ON", "OFF")) return { name, value: tokens.take().text as "ON" | "OFF" };
       return { name, value: tokens.decimal("ON, OFF or a level in dBµV", -20, 100) };
@@ -99,6 +92,7 @@ class Parser {
       if (!tokens.sees("450", "900")) tokens.expected("450 or 900");
       return this.procedure({ ...heading, system: Number(tokens.take().text) as 450 | 900 });
     }
+    if (tokens.accept("PRIORITY")) return this.procedure({ ...heading, priority: true });
     if (tokens.accept("STATIONS"))
       return this.procedure({ ...heading, stations: tokens.integer("a number of base stations", 1, 9) });
     return { ...heading, body: this.body([]) };
@@ -160,15 +154,9 @@ class Parser {
       return { kind: "mask", place, number, digits };
     }
     const name = kind === "word" ? parameterName(text) : undefined;
-    return name === undefined ? tokens.expected("a command", this.hint(text)) : this.setting(name);
-  }
-
-  private hint(word: string): string {
-    const capitals = word.toUpperCase();
-    if (capitals !== word && (COMMANDS.includes(capitals) || parameterName(capitals)))
-      return `Write it as ${capitals}`;
-    if (/^[TWI]\d+[a-f]$|^[NUPEDMCLAXS]\d+$/.test(word)) return `Write ${word[0]!} ${word.slice(1)}`;
-    return MISPLACED.get(word) ?? "";
+    return name === undefined
+      ? tokens.expected("a command", commandHint(text, COMMANDS))
+      : this.setting(name);
   }
 
   private setting(name: string): Statement {
@@ -179,14 +167,15 @@ class Parser {
     return { kind: "set", place, name, value };
   }
 
-  /** As 3.5.1.1AS writes it: (T 3b P 1 T 7 P 1) 4 times. */
+  /** As 3.5.1.1AS writes it: (T 3b P 1 T 7 P 1) 1 time + T R P 6. */
   private group(place: Place): Statement {
     const { tokens } = this;
     const body = this.body([")"]);
     if (!tokens.accept(")")) tokens.expected(`")" to close the group of line ${place.line}`);
-    if (!/^\d/.test(tokens.peek().text)) return { kind: "repeat", place, times: 1, body };
-    const times = tokens.integer("a number of times", 1, 1000);
-    if (!tokens.accept("times", "time")) tokens.expected('"times"');
+    const isCounted = /^\d/.test(tokens.peek().text);
+    const times = isCounted ? tokens.integer("a number of times", 1, 1000) : 1;
+    if (isCounted && !tokens.accept("times", "time")) tokens.expected('"times"');
+    tokens.accept("+");
     return { kind: "repeat", place, times, body };
   }
 }

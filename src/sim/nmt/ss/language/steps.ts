@@ -5,7 +5,15 @@ import type { Count, Expectation, Response, Statement, Step, Transmission } from
 import { ProcedureError, type Tokens } from "./tokens.js";
 import { ACTIONS, BITS_PER_FRAME, RESPONSES } from "./vocabulary.js";
 
-export const parseMark = (tokens: Tokens): number => tokens.integer("a measuring point's number", 1, 15);
+const DIFFERENCE = 'The report gives the difference. To limit it, write CHECK "text" C 2 - C 1 < 500';
+/** These can only go on with a step, so a C before them is that step's, even on a new line. */
+const WITHIN_STEP = ["N", "U", "P", "F", "b", "B", "M", "D", "E", "&", "or"];
+
+export function parseMark(tokens: Tokens): number {
+  const mark = tokens.integer("a measuring point's number", 1, 15);
+  if (tokens.sees("-")) tokens.expected("a command", DIFFERENCE);
+  return mark;
+}
 
 export class StepParser {
   private readonly step: Step;
@@ -58,7 +66,7 @@ export class StepParser {
     } else if (tokens.sees("D")) {
       this.once(step.delay);
       step.delay = tokens.integer("a delay in frames", 1, 255);
-    } else if (tokens.sees("F") && step.transmission) {
+    } else if (tokens.sees("F") && (step.transmission?.frame ?? step.transmission?.gap)) {
       this.once(step.transmission.filler);
       step.transmission.filler = parseItem(tokens, this.frames, {}, false);
     } else return false;
@@ -67,7 +75,8 @@ export class StepParser {
 
   private countOrMark(target: Count & { mark?: number }, countable: boolean): boolean {
     const { tokens } = this;
-    if (tokens.sees("C") && !tokens.startsLine) {
+    if (tokens.sees("C") && (!tokens.startsLine || WITHIN_STEP.includes(tokens.peek(2).text))) {
+      if (tokens.peek(2).text === "-") return false;
       this.once(target.mark);
       target.mark = parseMark(tokens);
       return true;

@@ -79,7 +79,8 @@ export interface Check {
 /** What is done to the test object or the path to it, outside the frames. */
 export type Operation =
   | { readonly name: "DIAL" | "KEY" | "MS"; readonly text: string }
-  | { readonly name: "RF" | "FADING" | "COUNTRY"; readonly value: number | "OFF" | "ON" };
+  | { readonly name: "COUNTRY"; readonly value: number | "Y1" }
+  | { readonly name: "RF" | "FADING"; readonly value: number | "OFF" | "ON" };
 
 export type Statement =
   | Step
@@ -96,7 +97,7 @@ export type Statement =
       | { readonly kind: "mask"; readonly number: number; readonly digits: string }
     ));
 
-export const OBJECTS = ["MS", "MS-A", "MS-B", "PMS", "COIN-BOX", "MTX"] as const;
+export const OBJECTS = ["MS", "MS-A", "MS-B", "MS-AS", "HMS", "PMS", "COIN-BOX", "MTX"] as const;
 export type TestObject = (typeof OBJECTS)[number];
 
 export interface Procedure {
@@ -111,6 +112,8 @@ export interface Procedure {
   readonly system?: 450 | 900;
   /** The base stations that it needs lines to. */
   readonly stations?: number;
+  /** It plays the exchange's subscriber with priority. */
+  readonly priority?: true;
   readonly body: readonly Statement[];
 }
 

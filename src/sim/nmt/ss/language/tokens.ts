@@ -36,14 +36,17 @@ const TYPOGRAPHY: readonly (readonly [RegExp, string])[] = [
   [/[\u200b\ufeff\x1a]/g, " "],
 ];
 
-// A double prime is part of a frame's name, as in 1a".
-const TOKEN = /(\s+|#.*)|([12]a"|[\p{L}\d_.']+)|"([^"]*)"|(<=|>=|\+-|[-+*/&(),=<>±?])/uy;
+// A double prime is part of a frame's name, as in 1a". A full stop that ends a sentence counts as a space.
+const TOKEN = /(\s+|#.*|\.(?!\S))|([12]a"|(?:[\p{L}\d_']|\.(?=\S))+)|"([^"]*)"|(<=|>=|\+-|[-+*/&(),=<>±?])/uy;
 
 function tokenize(text: string, file: string): Token[] {
   const tokens: Token[] = [];
   const plain = TYPOGRAPHY.reduce(
     (all, [from, to]) => all.replace(from, to),
-    text.replace(/^\ufeff/, "").normalize(),
+    text
+      .replace(/^\ufeff/, "")
+      .normalize()
+      .replace(/[₀-₉]/g, (digit) => digit.normalize("NFKC")),
   );
   let end = { file, line: 1, column: 1 };
   for (const [index, row] of plain.split(/\r\n?|[\n\u2028\u2029]/).entries()) {
@@ -67,6 +70,15 @@ function tokenize(text: string, file: string): Token[] {
     }
   }
   return [...tokens, { kind: "end", text: "", place: end, joined: false }];
+}
+
+function spellingHint(word: string): string {
+  // Scanned copies of the document have Cyrillic letters that look like Latin ones.
+  const foreign = /(?!\p{Script=Latin})\p{L}/u.exec(word)?.[0];
+  const code = foreign?.codePointAt(0)!.toString(16).toUpperCase().padStart(4, "0");
+  if (code) return `Its ${foreign!} is U+${code}, and not a Latin letter`;
+  const [, value, unit] = /^([\d.]+)(ms|s|bits?|frames?|scans?)$/.exec(word) ?? [];
+  return unit ? `Write ${value!} ${unit}` : "";
 }
 
 export class Tokens {
@@ -105,7 +117,8 @@ export class Tokens {
   expected(what: string, hint = ""): never {
     const { kind, text, place } = this.peek();
     const found = { end: "the end", string: "a quoted text", word: `"${text}"`, sign: `"${text}"` }[kind];
-    throw new ProcedureError(place, `expected ${what}, found ${found}${hint && `. ${hint}`}`);
+    const why = hint || (kind === "word" ? spellingHint(text) : "");
+    throw new ProcedureError(place, `expected ${what}, found ${found}${why && `. ${why}`}`);
   }
 
   expect(text: string): void {

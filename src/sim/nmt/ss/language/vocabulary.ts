@@ -64,6 +64,7 @@ export const ACTIONS: Readonly<Record<string, string>> = {
   DS: "DMS data from the simulator",
   DM: "DMS data from the test object",
   BS: "the base station's answers",
+  BL: "the base station blocks its other channels",
   FX: "a fixed subscriber's call to the mobile",
 };
 
