@@ -5,7 +5,7 @@ import * as E from "fp-ts/lib/Either.js";
 import { describe, expect, test } from "vitest";
 import { parseConfig } from "../../src/config/index.js";
 import { jsonSchema } from "../../src/config/json-schema.js";
-import { decodeSchema } from "../../src/config/schema.js";
+import { configKeys, decodeSchema } from "../../src/config/schema.js";
 import { readYaml } from "../../src/config/yaml.js";
 import { layOut, RELEASES } from "../released/support.js";
 import { asAnEditorReads, EXAMPLES } from "./examples.js";
@@ -66,13 +66,15 @@ test("whatever value iwf check takes for a key, the schema takes too", () => {
   const odd = ["", "0", "0049301", "+4930", "'12'", "Yes", "OFF", "None", "[]", "::1"].map(spelt);
   // Reading the certificates for each value would take most of the time.
   const quick = put(put(ours, ["sip", "tls"], null), ["sip", "listen", "2"], "udp:localhost");
+  // Only keys shape the decoder, and they stay the same.
+  const decoder = configKeys(quick, dirname(file));
   let refusals = 0;
   for (const path of placesIn(quick)) {
     const value = path.reduce((tree, key) => tree[key], quick);
     const own = [`"${value.toUpperCase()}"`, `" ${value} "`, `["${value}"]`].map(spelt);
     for (const [ourValue, theirValue] of [...own, ...odd]) {
       if (validate(put(theirs, path, theirValue))) continue;
-      const outcome = decodeSchema(put(quick, path, ourValue), dirname(file));
+      const outcome = decoder.decode(put(quick, path, ourValue));
       expect(E.isLeft(outcome), `${path.join(".")}: ${ourValue}`).toBe(true);
       refusals++;
     }

@@ -1,5 +1,6 @@
 // Preloaded into `iwf run`. Each of its workers does what a file with its thread's number says.
-import { existsSync, readFileSync } from "node:fs";
+// One that hangs removes the file first, so that the test knows.
+import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { setInterval } from "node:timers";
@@ -11,6 +12,7 @@ const FAULTS = {
   },
   exit: () => process.exit(7),
   hang() {
+    rmSync(order);
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
   },
 };

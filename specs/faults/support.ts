@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { monitorEventLoopDelay } from "node:perf_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -113,7 +113,7 @@ export async function reload({ gateway, file }, contents) {
   return since().join("\n");
 }
 
-/** `runGateway`, with `sabotage(thread, fault)` for its workers. */
+/** `runGateway`, with `sabotage(thread, fault)` and `hung(thread)` for its workers. */
 export async function runWithSaboteur(written) {
   const folder = scratchFolder();
   const before = process.env;
@@ -123,7 +123,8 @@ export async function runWithSaboteur(written) {
   const starting = runGateway(written);
   process.env = before;
   const sabotage = (thread, fault) => writeFileSync(join(folder, String(thread)), fault);
-  return Object.assign(await starting, { sabotage });
+  const hung = (thread) => until(() => !existsSync(join(folder, String(thread))));
+  return Object.assign(await starting, { sabotage, hung });
 }
 
 const prlimit = koffi.load(null).func("int prlimit(int, int, const void *, void *)");

@@ -91,16 +91,13 @@ describe.concurrent("a fault during traffic", () => {
     atEnd(() => void headEnd.destroy());
     await paged.message("SETUP_REQ");
     gateway.sabotage(2, "hang");
-    // It no longer answers for the call's figures.
+    await gateway.hung(2);
     const live = async (query) => JSON.parse((await gateway.get(`/api/calls${query}`)).text);
-    const [{ id: call }] = (await live("?number=2000")).calls;
-    await until(async () => {
-      const asked = Date.now();
-      await live(`/${call}`);
-      return Date.now() - asked > 400;
-    });
+    const [{ id }] = (await live("?number=2000")).calls;
+    const asked = live(`/${id}`);
     paged.send("CALL_CONF_IND");
     await paged.message("RTP_CREATE");
+    expect((await asked).mobile.figures, "the API does not hang with it").toBeNull();
 
     expect((await paged.message("DISC_REQ")).cause).toBe(41);
     expect((await gateway.recordTo("2000")).reason).toBe("The call's media worker hung.");

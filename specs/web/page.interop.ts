@@ -11,6 +11,8 @@ import { until } from "../support/until.js";
 import { openBrowser } from "./browser.js";
 
 const TOKEN = "0123456789abcdef";
+const SPEECH =
+  "v=0\r\no=- 1 1 IN IP4 127.0.0.1\r\ns=-\r\nc=IN IP4 127.0.0.1\r\nt=0 0\r\nm=audio 4000 RTP/AVP 3\r\n";
 const NARROW = { viewport: { width: 360, height: 740 }, colorScheme: "dark" };
 
 let desk, openPage;
@@ -181,7 +183,12 @@ describe("the page in Chromium", () => {
   test.concurrent(
     "asks for the token, is empty at first, takes 240 calls by keyboard, and outlives its gateway",
     async () => {
-      const own = await openDesk({ token: TOKEN, hosts: 0 });
+      const own = await openDesk({
+        token: TOKEN,
+        hosts: 0,
+        routes: [{ called: "555*", to: "mobile" }],
+        numbers: [{ called: "555*" }],
+      });
       const page = await openPage(own.url);
       await page.getByLabel("Token").fill("another");
       await page.keyboard.press("Enter");
@@ -192,9 +199,16 @@ describe("the page in Chromium", () => {
       await page.getByText("No calls yet").waitFor();
       await page.shoot("empty");
 
-      // Speech calls that wait for their channel take no RTP port.
-      for (let i = 0; i < 240; i++)
-        await own.msc.dial(`555${1000 + i}`, { manual: true, bearer: { transfer: 0 } });
+      // Speech calls to mobiles that are being paged take no RTP port, and last longer than the test may.
+      for (let i = 0; i < 240; i++) {
+        const call = await own.msc.dial(`555${1000 + i}`, {
+          manual: true,
+          bearer: { transfer: 0 },
+          setup: { sdp: SPEECH },
+        });
+        call.send("RTP_CREATE", { port: 4000, payloadType: 3, sdp: SPEECH });
+      }
+      await until(() => own.msc.messages.filter(({ type }) => type === "SETUP_REQ").length === 240);
       await until(async () => (await page.locator("a.row").count()) === 240);
       await page.keyboard.press("/");
       for (const key of ["ArrowDown", "ArrowDown", "ArrowDown", "ArrowUp"]) await page.keyboard.press(key);
