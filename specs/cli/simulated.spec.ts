@@ -60,7 +60,7 @@ describe.concurrent("the commands with a simulated mobile", () => {
     expect(text).toContain("Call 2 was hung up by an operator.");
     expect(text).toMatch(/Call \d+ was refused, as it should be/);
     expect(text).toMatch(/cause 16(\n.*: 14000 bytes sent, 14000 received, identical){2}/);
-    expect(text).toMatch(/All data arrived in [1-9]\d* calls/);
+    expect(text).toMatch(/All data arrived in (1 call|[2-9] calls|\d\d+ calls)\./);
   });
 
   test.each([

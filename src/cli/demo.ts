@@ -2,6 +2,7 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { CAUSE } from "../../codecs/cause.js";
+import { count } from "../admin/view/words.js";
 import { createLog } from "../gateway/log.js";
 import { DMS_NUMBER, HOST_NUMBER, METER_NUMBER, openNetwork, type Network } from "../sim/network.js";
 import { openNmtCell } from "../sim/nmt/network-demo.js";
@@ -103,6 +104,10 @@ export async function demo(stay: boolean): Promise<void> {
     await network.close();
   }
   const { compared, failed } = run;
-  say(failed === 0 ? `\nAll data arrived in ${compared} calls.` : `\n${failed} of ${compared} calls failed.`);
+  say(
+    failed === 0
+      ? `\nAll data arrived in ${count(compared, "call")}.`
+      : `\n${failed} of ${compared} calls failed.`,
+  );
   process.exitCode = failed === 0 && (stay || compared === IN_TURN.length) ? 0 : 1;
 }
