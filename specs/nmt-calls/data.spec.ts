@@ -116,12 +116,13 @@ describe.concurrent("DMS through the built command", () => {
     // Its capture replays from the NMT line, across the switch, and from the modem's side.
     capture.child.kill("SIGINT");
     await capture.exited;
-    const replay = async (...options) => (await iwf("decode", capture.file, ...options)).stdout;
-    expect(await replay("--signal", "dms", "--from", "caller")).toEqual(modem.received);
-    const down = await replay("--signal", "dms", "--from", "answerer");
-    expect([down.length, await replay("--signal", "v22bis", "--from", "answerer")]).toEqual([
-      modem.received.length,
-      down,
+    const replay = async (signal, from) =>
+      (await iwf("decode", capture.file, "--signal", signal, "--from", from)).stdout;
+    const [up, down, fromModem] = await Promise.all([
+      replay("dms", "caller"),
+      replay("dms", "answerer"),
+      replay("v22bis", "answerer"),
     ]);
+    expect([up, down.length, fromModem]).toEqual([modem.received, modem.received.length, down]);
   });
 });

@@ -42,17 +42,18 @@ function spandspModem() {
   };
 }
 
-// tshark comes last, since the process stands still while it runs.
-describe("an NMT mobile and outside peers", () => {
+describe.concurrent("an NMT mobile and outside peers", () => {
+  let dataCall;
+
   test("900-5 Annex A: every byte reaches spandsp's V.22bis and back, through fading, a switch and a power change", () =>
-    throughAnnexA({
+    (dataCall = throughAnnexA({
       trunk,
       gateway,
       cell: cells.modem,
       station: "modem",
       called: "6",
       modem: spandspModem(),
-    }));
+    })));
 
   test("RFC 4733 2.5.1: tshark reads all sixteen push buttons, each with three end packets", async () => {
     const { mobile } = cells.keys;
@@ -69,6 +70,8 @@ describe("an NMT mobile and outside peers", () => {
     // Wireshark takes payload type 101 for events unless it has seen the SDP.
     const datagrams = packets.map((packet) => rtpOctets({ ...packet, payloadType: 101 }, packet.payload));
     const fields = { id: "rtpevent.event_id", end: "rtpevent.end_of_event", duration: "rtpevent.duration" };
+    // The process stands still while tshark runs.
+    await Promise.allSettled([dataCall]);
     const read = dissect(datagrams, "rtp", fields);
     expect(read.filter(({ remark, malformed }) => remark ?? malformed)).toEqual([]);
     expect(read.filter(({ end }) => end === "1")).toEqual(

@@ -18,7 +18,7 @@ const CELLS = {
   blocked: {},
 };
 
-describe.each([450, 900])("NMT-%i speech through the built command", (system) => {
+describe.concurrent.each([450, 900])("NMT-%i speech through the built command", (system) => {
   let cells, trunk, gateway;
   beforeAll(async () => {
     const numbers = (all) =>
