@@ -111,6 +111,15 @@ describe("a DMS leg", () => {
     expect(peer.heard).toContainEqual(expect.objectContaining({ type: "CT", d: 1, n: 0 }));
   });
 
+  it("needs no repeat from an initiator that starts after it has taken the initiative", () => {
+    const [end, peer] = [new End("responder"), new Scripted()];
+    const run = join(end, peer);
+    run(4000);
+    peer.queue.push(...opening(7), dt(0, 2, text("late"), 7));
+    run(1000);
+    expect(end.received).toEqual(text("late"));
+  });
+
   it("loses nothing that a mobile sends before the call is answered", () => {
     const [a, b] = [new End("initiator").send(text("early")), new End("responder", { start: false })];
     const run = join(a, b);

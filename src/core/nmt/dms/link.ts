@@ -130,6 +130,8 @@ export class DmsLink {
       this.leading = false;
       this.control = [];
       this.sender = this.newSender();
+      // Its ID could not be told from the echo of ours, and holds nothing that we need.
+      if (frame.n === 1) this.received = 1;
     }
     this.d = 1 - frame.d;
     this.goodFrames++;
