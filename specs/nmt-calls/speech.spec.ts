@@ -156,6 +156,7 @@ describe.concurrent.each([450, 900])("NMT-%i speech through the built command", 
       await bothHear(mobile, far);
       units[1].alarm("6FE");
       expect((await far.message("BYE")).cause).toBe(38);
+      expect(await gateway.recordOf(cells.blocked)).toMatchObject({ cause: 38, clearedBy: "gateway" });
       await gateway.logged(/transmitter fault, level 2/);
       mobile.onHook();
       await until(() => mobile.lamps.service);

@@ -44,9 +44,11 @@ class NmtParty implements Party {
     if (event.type === "frame") {
       const { direction, label } = event;
       this.trace.add({ at: Date.now(), protocol: "nmt", direction, label });
-    } else if (event.type === "ended")
-      this.listener?.({ type: "cleared", cause: event.cause ?? UNEXPLAINED });
-    else this.listener?.(event.type === "ringing" ? { type: "alerting" } : event);
+    } else if (event.type === "ended") {
+      const cause = event.cause ?? UNEXPLAINED;
+      // A mobile gives no cause, so any other is the exchange's own.
+      this.listener?.({ type: "cleared", cause, givenUp: cause.value !== CAUSE.normalClearing });
+    } else this.listener?.(event.type === "ringing" ? { type: "alerting" } : event);
   }
 }
 
