@@ -253,6 +253,12 @@ describe("900-5 2.1.2.2", () => {
     expect(judged("(C2 - C1) MOD frame = 0", { slackMs: 20 }).verdict).toBe("unchecked");
   });
 
+  it("allows for it in a waiting time too", () => {
+    const late = () => on({ "4 1": ({ reply }) => reply(SEIZURE, 1, { delay: 400 }) });
+    const verdict = (slackMs) => scripted("T 4 W 10b E 3", late(), { bench: { slackMs } }).verdict;
+    expect([0, 300].map(verdict)).toEqual(["failed", "passed"]);
+  });
+
   it("chapter 3: an indicator that cannot be observed is neither passed nor failed", () => {
     const blind = { bench: { observes: () => false } };
     const run = scripted('T 1a C 1 W SI1 C 2 E 10 CHECK "lamp" C2 - C1 < 1 s', undefined, blind);

@@ -74,7 +74,8 @@ export class Log {
   readonly data: Data[] = [];
   readonly faults: Fault[] = [];
 
-  private readonly states = new Map<string, boolean>();
+  /** The channels on which each response is on. */
+  private readonly states = new Map<string, Set<number | undefined>>();
 
   constructor(private readonly listener?: (entry: Entry) => void) {}
 
@@ -89,9 +90,10 @@ export class Log {
 
   /** Records a change only. Every response begins off. */
   observe(response: string, on: boolean, at: number, channel?: number): void {
-    const key = channel === undefined ? response : `${response}${channel}`;
-    if (on === (this.states.get(key) ?? false)) return;
-    this.states.set(key, on);
+    const channels = this.states.get(response);
+    if (on === (channels?.has(channel) ?? false)) return;
+    if (on) this.states.set(response, (channels ?? new Set<number | undefined>()).add(channel));
+    else channels!.delete(channel);
     const name = `${response}${Number(on)}`;
     this.add({ kind: "signal", at, name, ...(channel !== undefined && { channel }) });
   }

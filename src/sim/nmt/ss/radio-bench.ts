@@ -17,6 +17,7 @@ import { BurstSender, FROM_MOBILE, TO_MOBILE, frameReceiver } from "./port.js";
 const [DEFAULT_DBUV, DEFAULT_KMH] = [40, 50];
 /** Two transmitters, and two receivers that may be on other channels. */
 const MOST_CHANNELS = 4;
+const POWER_LEVELS = ["P1", "P2", "P3", "P4"];
 
 interface Channel {
   readonly transceiver: Transceiver;
@@ -221,8 +222,8 @@ export class RadioBench implements Bench {
     const carrier = transceiver.uplinkDbuv >= SENSITIVITY_DBUV;
     receiver.receive(uplink, BLOCK_OCTETS);
     log.observe("RF", carrier, at, channel);
-    for (let level = 0; level < 4; level++)
-      log.observe(`P${level + 1}`, carrier && this.mobile.power === level, at, channel);
+    const power = carrier ? POWER_LEVELS[this.mobile.power] : undefined;
+    for (const level of POWER_LEVELS) log.observe(level, level === power, at, channel);
     log.observe("SS", transceiver.looped, at, channel);
     log.observe("LF", carrier && this.testHead && FROM_MOBILE.isIn(uplink), at, channel);
     this.tap?.(channel, "to-mtx", at, uplink);

@@ -139,7 +139,9 @@ function* wait(test: TestState, step: Step, frames: number): Course<Branch | und
   const seen = options.filter(({ all }) => all.some(({ unobserved }) => !unobserved));
   const unseen = options.find((option) => !seen.includes(option));
   const limit = Math.min(frames === 0 ? Infinity : frames, seen.length === 0 ? LONGEST_BLIND_WAIT : Infinity);
-  const deadline = test.now + limit * FRAME_MS;
+  // The lines' delay is no fault, but it does not lengthen a wait that may rightly run out.
+  const slack = step.otherwise || unseen ? 0 : test.bench.slackMs;
+  const deadline = test.now + limit * FRAME_MS + slack;
   for (;;) {
     for (const each of seen.flatMap(({ all }) => all))
       if (!each.unobserved) each.found ??= each.watcher.poll(test.bench.heardUntil);
