@@ -8,6 +8,7 @@ import { Radio } from "../../src/sim/nmt/radio.js";
 import { dsp } from "./rig.js";
 
 const NOWHERE = { address: "127.0.0.1", port: 9 };
+const [samples, octets] = [new Int16Array(160), new Uint8Array(160)];
 
 function station(name, first, uses) {
   const line = { power: 3, codec: "PCMA", listen: NOWHERE, peer: NOWHERE };
@@ -34,7 +35,7 @@ export class Cell {
     this.lines = this.exchange.channels.map(({ line, station, settings }) => ({
       line,
       unit: new BaseStationChannel(dsp, this.radio, station.name, settings.number),
-      delayed: Array.from({ length: delayBlocks }, () => new Uint8Array(160).fill(0xd5)),
+      delayed: Array.from({ length: delayBlocks + 1 }, () => new Uint8Array(160).fill(0xd5)),
     }));
     this.mobiles = numbers.map(
       (number) => new NmtMobile(dsp, { system, number, trafficArea: "61", band: [1, 20] }),
@@ -44,21 +45,18 @@ export class Cell {
   }
 
   step() {
-    const samples = new Int16Array(160);
     this.exchange.poll(this.ms);
     for (const { line, unit } of this.lines) {
-      const octets = new Uint8Array(160);
       line.transmit(octets);
       decodeG711("PCMA", octets, samples);
       unit.fromLine(samples);
     }
     this.radio.step();
     for (const { line, unit, delayed } of this.lines) {
-      const octets = new Uint8Array(160);
       unit.toLine(samples);
-      encodeG711("PCMA", samples, octets);
-      delayed.push(octets);
-      line.receive(delayed.shift(), 0, 160);
+      encodeG711("PCMA", samples, delayed.at(-1));
+      line.receive(delayed[0], 0, 160);
+      delayed.push(delayed.shift());
     }
     for (const part of this.parts) part();
     this.ms += 20;

@@ -1,20 +1,33 @@
 /** The base station's end of a line that is a G.711 RTP stream. */
 
 import { randomInt } from "node:crypto";
-import type { Socket } from "node:dgram";
+import { createSocket, type Socket } from "node:dgram";
+import { once } from "node:events";
+import { isIPv6 } from "node:net";
 import { decodeG711, encodeG711, type G711Law } from "../../../codecs/g711.js";
 import { RTP_HEADER_OCTETS, stampRtpPacket, type RtpHeader } from "../../../codecs/rtp.js";
 import type { Endpoint } from "../../core/call/party.js";
 import { BLOCK_OCTETS, type OctetSink } from "../../core/rtp/block.js";
 import { RtpReceiver } from "../../core/rtp/receiver.js";
 
-const PAYLOAD_TYPES = { PCMU: 0, PCMA: 8 } as const;
+export const PAYLOAD_TYPES = { PCMU: 0, PCMA: 8 } as const;
 /** Four seconds. What comes beyond them is lost. */
 const MAX_SAMPLES = 200 * BLOCK_OCTETS;
 /** After so many ticks without a packet, nothing waits for this line. A stalled process has no ticks. */
 const DEAD_TICKS = 50;
 /** A backlog that outlasts so many steps is no burst: the line has got ahead of the others. */
 const BACKLOG_STEPS = 100;
+
+export async function bindLine({ address, port }: Endpoint): Promise<Socket> {
+  const socket = createSocket(isIPv6(address) ? "udp6" : "udp4");
+  try {
+    await once(socket.bind(port, address), "listening");
+    return socket;
+  } catch (error) {
+    socket.close();
+    throw error;
+  }
+}
 
 export class RtpLine implements OctetSink {
   private readonly receiver: RtpReceiver;

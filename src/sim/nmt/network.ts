@@ -1,8 +1,5 @@
 /** Base stations and mobiles on real time, with each channel on an RTP stream to an exchange. */
 
-import { createSocket, type Socket } from "node:dgram";
-import { once } from "node:events";
-import { isIPv6 } from "node:net";
 import type { G711Law } from "../../../codecs/g711.js";
 import type { NmtSystem } from "../../../codecs/nmt/values.js";
 import type { Dsp } from "../../../dsp/modem.js";
@@ -10,7 +7,7 @@ import type { Endpoint } from "../../core/call/party.js";
 import { BLOCK_MS, BLOCK_OCTETS } from "../../core/rtp/block.js";
 import { openMediaSocket } from "../media-socket.js";
 import { BaseStationChannel } from "./base-station.js";
-import { RtpLine } from "./line-rtp.js";
+import { RtpLine, bindLine } from "./line-rtp.js";
 import { NmtMobile, type MobileOptions } from "./mobile.js";
 import { Radio } from "./radio.js";
 
@@ -27,13 +24,6 @@ export interface ChannelOptions {
 export interface NetworkChannel {
   readonly unit: BaseStationChannel;
   readonly line: RtpLine;
-}
-
-async function bind(local: Endpoint | undefined): Promise<Socket> {
-  if (!local) return openMediaSocket("127.0.0.1");
-  const socket = createSocket(isIPv6(local.address) ? "udp6" : "udp4");
-  await once(socket.bind(local.port, local.address), "listening");
-  return socket;
 }
 
 /**
@@ -57,7 +47,8 @@ export class NmtNetwork {
   }
 
   async addChannel({ station, number, codec, local, exchange }: ChannelOptions): Promise<NetworkChannel> {
-    const line: RtpLine = new RtpLine(await bind(local), codec ?? "PCMA", exchange, () => this.arrived(line));
+    const socket = await (local ? bindLine(local) : openMediaSocket("127.0.0.1"));
+    const line: RtpLine = new RtpLine(socket, codec ?? "PCMA", exchange, () => this.arrived(line));
     const channel = { unit: new BaseStationChannel(this.dsp, this.radio, station, number), line };
     this.channels.push(channel);
     return channel;

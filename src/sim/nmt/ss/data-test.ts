@@ -7,7 +7,7 @@ import type { Log } from "./log.js";
 const AHEAD = 64;
 
 /** Printable, with a period far longer than anything that a link could lose or repeat unseen. */
-export const characterAt = (index: number): number => 32 + ((Math.imul(index + 1, 0x9e3779b1) >>> 16) % 95);
+const characterAt = (index: number): number => 32 + ((Math.imul(index + 1, 0x9e3779b1) >>> 16) % 95);
 
 /** One direction. `name` is its data count. */
 export class DataStream {

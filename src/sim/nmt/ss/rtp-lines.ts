@@ -1,8 +1,5 @@
 /** Runs tests on real lines, each a G.711 RTP stream. */
 
-import { createSocket } from "node:dgram";
-import { once } from "node:events";
-import { isIPv6 } from "node:net";
 import { decodeG711, encodeG711, type G711Law } from "../../../../codecs/g711.js";
 import type { Dsp } from "../../../../dsp/modem.js";
 import type { Endpoint } from "../../../core/call/party.js";
@@ -10,6 +7,7 @@ import { hostAndPort } from "../../../core/routing/find-route.js";
 import { BLOCK_MS, BLOCK_OCTETS, type OctetSink, type OctetSource } from "../../../core/rtp/block.js";
 import { RtpSocket } from "../../../media/rtp-socket.js";
 import { Ticker } from "../../../media/ticker.js";
+import { PAYLOAD_TYPES, bindLine } from "../line-rtp.js";
 import type { Procedure } from "./language/syntax.js";
 import { LineBench, type LineSettings } from "./line-bench.js";
 import { Log, type Entry } from "./log.js";
@@ -17,7 +15,6 @@ import { TestRun, type RunSettings, type TestResult } from "./test-run.js";
 
 /** Blocks by which one line may fall behind the others, if its peer's clock is slower. */
 const MOST_WAITING = 10;
-const PAYLOAD_TYPES = { PCMU: 0, PCMA: 8 };
 
 export interface RtpLine {
   readonly channel: number;
@@ -65,15 +62,10 @@ export class RtpLines {
   static async open(dsp: Dsp, lines: readonly RtpLine[]): Promise<RtpLines> {
     const opened = new RtpLines(dsp, lines);
     for (const [index, line] of lines.entries()) {
-      const { local } = line;
-      const socket = createSocket(isIPv6(local.address) ? "udp6" : "udp4");
-      try {
-        await once(socket.bind(local.port, local.address), "listening");
-      } catch (cause) {
-        socket.close();
+      const socket = await bindLine(line.local).catch((cause: unknown) => {
         opened.close();
         throw cannotOpen(line, cause);
-      }
+      });
       opened.sockets.push(new RtpSocket(socket, opened.stage(index), (error) => opened.running?.fail(error)));
     }
     for (const [index, { remote, codec }] of lines.entries())

@@ -13,7 +13,7 @@ import { EPSILON_MS, type Course, type TestState } from "./test-state.js";
 import { slotOf } from "./transmitter.js";
 
 /** Where E is not given: 35 s, which is the longest that the check list lets a mobile take in a call. */
-export const DEFAULT_WAITING_TIME = 253;
+const DEFAULT_WAITING_TIME = 253;
 /** In frames: 22 s, in which a mobile scans 1000 channels. */
 const LONGEST_BLIND_WAIT = 160;
 /** Doc 450-1's T'': a mobile's frames follow the exchange's by this much. */
