@@ -31,7 +31,7 @@ export async function attachMsc(file: string | undefined): Promise<AttachedMsc> 
   try {
     if (!(await msc.attached(RUNNING_GATEWAY_WAIT_MS))) {
       process.stderr.write(`No running gateway came to ${mncc}, so one is started from ${file}.\n`);
-      gateway = await openGateway(config, log);
+      ({ gateway } = await openGateway(config, log));
       await msc.attached(RUNNING_GATEWAY_WAIT_MS);
     }
   } catch (error) {

@@ -47,7 +47,11 @@ function policyOf(config: Config): Policy {
 }
 
 /** Resolves once every port is open. The MSC may come later. Rejects with a sentence. A reload reads `source`. */
-export async function openGateway(config: Config, log: Logger, source?: string | object): Promise<Gateway> {
+export async function openGateway(
+  config: Config,
+  log: Logger,
+  source?: string | object,
+): Promise<{ gateway: Gateway; ports: NumberPorts }> {
   const opened: { close(): Promise<void> | void }[] = [];
   const keep = <Part extends (typeof opened)[number]>(part: Part): Part => (opened.unshift(part), part);
   const closeAll = async (): Promise<void> => {
@@ -127,7 +131,7 @@ export async function openGateway(config: Config, log: Logger, source?: string |
       return switchboard.drain(SHUTTING_DOWN, 1000 * seconds);
     };
     const reload: Gateway["reload"] = (next = source) => reloader.reload(next);
-    return { adminUrl, reload, drain, close: () => (closing ??= closeAll()) };
+    return { gateway: { adminUrl, reload, drain, close: () => (closing ??= closeAll()) }, ports };
   } catch (error) {
     await closeAll();
     throw error;

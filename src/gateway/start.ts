@@ -14,5 +14,5 @@ export async function startGateway(
   const { config, warnings } = readConfiguration(configuration);
   const log = options.logger ?? createLog(config.log.level);
   for (const warning of warnings) log.warn(warning);
-  return openGateway(config, log, configuration);
+  return (await openGateway(config, log, configuration)).gateway;
 }

@@ -47,6 +47,7 @@ function hasLeft(descriptor: number): boolean {
 
 export class NumberPort {
   where = "";
+  port = 0;
 
   private readonly waiting: Connection[] = [];
   private readonly warned = new Set<string>();
@@ -80,6 +81,7 @@ export class NumberPort {
       });
     }
     const { address, port } = this.server.address() as AddressInfo;
+    this.port = port;
     this.where = `tcp:${hostAndPort(address, port)}`;
   }
 

@@ -53,6 +53,11 @@ export class NumberPorts {
     };
   }
 
+  /** For a number whose port was left to the kernel. */
+  portOf(called: string): number | undefined {
+    return this.ports.find(({ number }) => number.called === called)?.port;
+  }
+
   close(): void {
     for (const port of this.ports.splice(0)) port.close("the gateway is shutting down");
   }

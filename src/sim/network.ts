@@ -7,7 +7,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Duplex } from "node:stream";
 import type { Logger } from "pino";
-import { startGateway } from "../gateway/start.js";
+import { openGateway } from "../gateway/gateway.js";
+import { readConfiguration } from "../gateway/reloader.js";
 import { SimulatedMsc } from "./msc.js";
 import type { NmtCell } from "./nmt/network-demo.js";
 import { openPstn } from "./pstn.js";
@@ -26,14 +27,6 @@ export interface Network {
   readonly adminUrl: string | undefined;
   readonly pollingPort: number;
   close(): Promise<void>;
-}
-
-async function freePort(): Promise<number> {
-  const server = createServer();
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
-  return port;
 }
 
 /** `farEnd` gets the host's connection, or the terminal behind the trunk, of each call. `nmt` is closed with the rest. */
@@ -63,7 +56,6 @@ export async function openNetwork(
     await once(host.listen(0, "127.0.0.1"), "listening");
     cleanUp.push(() => host.close());
 
-    const pollingPort = await freePort();
     const configuration = {
       mobile: { mncc },
       ...(nmt && { nmt: nmt.configuration }),
@@ -76,13 +68,13 @@ export async function openNetwork(
         ...(nmt ? [{ called: DMS_NUMBER, to: "trunk:pstn", dms: "4,0,1" }] : []),
         { called: "*", to: "trunk:pstn" },
       ],
-      numbers: [{ called: METER_NUMBER, bearer: "71,0,1", listen: `tcp:127.0.0.1:${pollingPort}` }],
+      numbers: [{ called: METER_NUMBER, bearer: "71,0,1", listen: "tcp:127.0.0.1:0" }],
     };
-    const gateway = await startGateway(configuration, { logger });
+    const { gateway, ports } = await openGateway(readConfiguration(configuration).config, logger);
     cleanUp.push(() => gateway.close());
     if (!(await msc.attached(ATTACH_WAIT_MS)))
       throw new Error("The gateway did not attach to the simulated MSC.");
-    return { msc, nmt, adminUrl: gateway.adminUrl, pollingPort, close };
+    return { msc, nmt, adminUrl: gateway.adminUrl, pollingPort: ports.portOf(METER_NUMBER)!, close };
   } catch (error) {
     await close();
     throw error;
