@@ -102,6 +102,12 @@ describe("admission by load", () => {
     expect(ours.run(4000, { loopShare: 0.8 }).refuses).toBe(true);
   });
 
+  test("the work of a burst of set-ups is not added to what its calls will cost", () => {
+    const ours = worker(0.06).open(40).start().run(4000, { loopShare: 0.5 });
+    expect(ours.open(160).refuses).toBe(false);
+    expect(ours.open(60).refuses).toBe(true);
+  });
+
   test("a quota that is nearly used up refuses calls while the worker is still on time", () => {
     const ours = worker(0.05).open(40).start();
     expect(ours.run(4000, { quotaShare: 0.5 }).refuses).toBe(false);

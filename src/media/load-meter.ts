@@ -63,6 +63,7 @@ export class LoadMeter implements TickWatcher {
     // The first tick has no period before it, and its NaN makes no round.
     for (let n = Math.min(periodMs / PERIOD_MS, PERIODS_OF_A_STALL); n >= 1; n--, this.periods++) {
       this.publish(FIGURE.load, share(this.waitedMs + this.workedMs, loopMs, quotaMs));
+      this.publish(FIGURE.lastingLoad, share(this.waitedMs + this.workedMs, quotaMs));
       this.publish(FIGURE.callLoad, share(this.workedMs, quotaMs));
       this.publish(FIGURE.lateMs, this.lateMs);
       this.publish(FIGURE.calls, this.running.size + SETTING_UP * this.settingUp.size);

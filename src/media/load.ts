@@ -3,10 +3,11 @@
 import { CAUSE, type Cause } from "../../codecs/cause.js";
 
 /**
- * The places of a worker's figures in the memory that it shares. `callLoad` is the part of the load that grows
- * with the calls that are up, and not with the rate of set-ups or with other programs' work. `calls` are those that caused it.
+ * The places of a worker's figures in the memory that it shares. `lastingLoad` leaves out the work of set-ups,
+ * which ends with their burst. `callLoad` also leaves out other programs' work, and so grows only with the calls
+ * that are up. `calls` are those that caused it.
  */
-export const FIGURE = { load: 0, lateMs: 1, callLoad: 2, calls: 3 } as const;
+export const FIGURE = { load: 0, lateMs: 1, callLoad: 2, calls: 3, lastingLoad: 4 } as const;
 
 /** The rest is for catching up after a stall, and for calls that retrain or begin to compress. */
 const HIGHEST_LOAD = 0.75;
@@ -20,7 +21,7 @@ const SWAMPED = { lateMs: 250, calls: 8 };
  * What a call is taken to cost at first, and how many measured calls it takes to replace that. The first few
  * say little, since they bear the worker's fixed costs and run code that is not compiled yet.
  */
-const GUESS = { load: 0.003, calls: 12 };
+const GUESS = { load: 0.003, calls: 24 };
 
 export class WorkerGauge {
   /** For the worker's `LoadMeter`. */
@@ -43,7 +44,9 @@ export class WorkerGauge {
     const measured = this.figures[FIGURE.calls]!;
     const guessed = Math.max(0, GUESS.calls - measured);
     const each = (this.figures[FIGURE.callLoad]! + GUESS.load * guessed) / (measured + guessed);
-    return this.load + each * (calls + 1 - measured) > HIGHEST_LOAD || this.lateMs > LATEST_MS;
+    const change = each * (calls + 1 - measured);
+    const coming = Math.max(this.figures[FIGURE.lastingLoad]! + change, this.load + Math.min(0, change));
+    return coming > HIGHEST_LOAD || this.lateMs > LATEST_MS;
   }
 }
 
