@@ -3,6 +3,7 @@
 import console from "node:console";
 import { once } from "node:events";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { join, resolve } from "node:path";
 import process from "node:process";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -25,6 +26,8 @@ const { rate, seconds, hold, bearer, profile } = parseArgs({
 const ROOT = resolve(import.meta.dirname, "..");
 const [MSC, CARRIER] = ["127.0.0.3", "127.0.0.2"];
 const [GATEWAY_PORT, PROXY_PORT, SIPP_PORT] = [9060, 9062, 9070];
+// As the gateway chooses by itself.
+const workers = Math.min(availableParallelism(), 4);
 const WARM_UP_S = 10;
 /** A finished transaction is kept for 32 s (RFC 3261 17). */
 const LINGER_MS = 35_000;
@@ -55,15 +58,18 @@ async function measureGateway() {
     trunks: { pstn: { peer: `udp:${CARRIER}:${SIPP_PORT}`, codecs: ["PCMA", "CLEARMODE"] } },
     routes: [{ called: "*", to: "trunk:pstn" }],
     records: "calls.jsonl",
-    media: { workers: 1 },
+    media: { workers },
   };
   writeFileSync(join(folder, "iwf.yaml"), JSON.stringify(config));
-  // Unlike a flag, NODE_OPTIONS reaches the media worker too.
+  // Unlike a flag, NODE_OPTIONS reaches the media workers too.
   const probe = `NODE_OPTIONS=--import=${pathToFileURL(join(ROOT, "bench/sip/probe.js"))}`;
   const run = [process.execPath, "--expose-gc", join(ROOT, "dist/src/cli/main.js"), "run", "-c", "iwf.yaml"];
   const gateway = start("iwf", "env", [probe, run], ["ipc"]);
   await listening(GATEWAY_PORT, gateway);
-  const ask = async (...message) => (gateway.send(message), (await once(gateway, "message"))[0]);
+  const ask = async (action, argument) => (
+    gateway.send({ workers, action, argument }),
+    (await once(gateway, "message"))[0]
+  );
   const memory = {};
   const weigh = async (when) => (memory[when] = await ask("weigh"));
   const records = () => readFileSync(join(folder, "calls.jsonl"), "utf8").trim().split("\n").map(JSON.parse);
@@ -132,7 +138,7 @@ const { peak, ...levels } = ours.memory;
 const mb = (bytes) => round(bytes / 2 ** 20, 1);
 const level = ({ main, media, rss }) => ({
   "main heap, MB": mb(main),
-  "media heap, MB": mb(media),
+  "media heaps, MB": mb(media),
   "RSS, MB": mb(rss),
 });
 console.table(Object.fromEntries(Object.entries(levels).map(([when, figures]) => [when, level(figures)])));

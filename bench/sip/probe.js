@@ -33,9 +33,12 @@ const ACTIONS = {
 };
 
 if (isMainThread) {
-  // The benchmark runs one worker.
-  process.on("message", async ([action, argument]) => {
-    const media = new Promise((resolve) => (channel.onmessage = ({ data }) => resolve(data)));
+  process.on("message", async ({ workers, action, argument }) => {
+    const answers = [];
+    const media = new Promise((resolve) => {
+      channel.onmessage = ({ data }) =>
+        answers.push(data) === workers && resolve(answers.reduce((a, b) => a + b));
+    });
     channel.postMessage([action, argument]);
     const figures = { main: await ACTIONS[action](argument), media: await media };
     // Freed pages go back to the system in the background.
